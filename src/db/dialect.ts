@@ -1,0 +1,14 @@
+/** What differs between SurrealDB 2.x and 3.x. */
+export interface Dialect {
+  /** The server's version, such as `3.0.2`. */
+  readonly version: string;
+  readonly major: number;
+  /** The function that builds a record id, or a range of them, from a table name and a key. */
+  readonly recordFunction: string;
+}
+
+export function dialectOf(reported: string): Dialect {
+  const version = reported.replace(/^surrealdb-/, "");
+  const major = Number.parseInt(version, 10);
+  return { version, major, recordFunction: major < 3 ? "type::thing" : "type::record" };
+}

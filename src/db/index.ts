@@ -1,0 +1,7 @@
+export { Decimal, RecordId, surql, Table, Uuid } from "surrealdb";
+export type { DatabaseOptions } from "../config/database.ts";
+export type { Database, Variables } from "./database.ts";
+export type { Dialect } from "./dialect.ts";
+export type { Lease } from "./lease.ts";
+export { createPool, type Pool, type PoolStats } from "./pool.ts";
+export type { PoolOptions, PoolTuning, QueryLogEntry } from "./pool-options.ts";

@@ -1,0 +1,70 @@
+import type { ConnectionState, DriverContext, Uuid } from "surrealdb";
+import { ConfigError, messageOf } from "../errors.ts";
+
+/** The embedded engine, as bytes in and bytes out. */
+export interface Engine {
+  /** Runs one RPC request. The answer is the bare result, or a map with an `error` field. */
+  execute(request: Uint8Array): Promise<Uint8Array>;
+  notifications: AsyncIterable<Uint8Array>;
+}
+
+/** Another process has the folder open. */
+export class StoreLockedError extends ConfigError {}
+
+const EVERY_QUERY = "*";
+
+async function loadEngine(): Promise<typeof import("@surrealdb/node")> {
+  try {
+    return await import("@surrealdb/node");
+  } catch (cause) {
+    throw new ConfigError(
+      `The local store needs @surrealdb/node, which did not load (${messageOf(cause)}). ` +
+        "Run `npm install @surrealdb/node`, or set SURREAL_URL to a SurrealDB server.",
+      { cause },
+    );
+  }
+}
+
+/**
+ * Opens RocksDB in `folder`, which becomes the working directory: the engine reads its path as a URL,
+ * and would misread some folder names. A process can open one engine, once.
+ */
+export async function openEngine(folder: string): Promise<Engine> {
+  const { NodeEngine } = await loadEngine();
+  process.chdir(folder);
+  // A codec that converts nothing. The id makes the engine publish every notification under one name.
+  const cbor = {
+    encode: (request: { bytes: Uint8Array }) => request.bytes,
+    decode: (bytes: Uint8Array) => ({ id: EVERY_QUERY, result: bytes }),
+  };
+  const engine = new NodeEngine({
+    options: {},
+    uniqueId: () => "",
+    codecs: { cbor },
+  } as unknown as DriverContext);
+
+  // A failure to open arrives only as an event.
+  await new Promise<void>((resolve, reject) => {
+    engine.subscribe("connected", () => resolve());
+    engine.subscribe("error", (error) => {
+      const reason = messageOf(error.cause ?? error);
+      reject(
+        /lock file|LOCK:/.test(reason)
+          ? new StoreLockedError(`Another process has the store in ${folder} open.`)
+          : new ConfigError(`Cannot open the store in ${folder}: ${reason}`, { cause: error }),
+      );
+    });
+    engine.open({ url: "rocksdb://." } as unknown as ConnectionState);
+  });
+
+  const messages = engine.liveQuery(EVERY_QUERY as unknown as Uuid);
+  return {
+    async execute(bytes) {
+      const request = { method: "", bytes };
+      return (await engine.send<string, undefined, { result: Uint8Array }>(request)).result;
+    },
+    notifications: (async function* () {
+      for await (const message of messages) yield (message as unknown as { value: Uint8Array }).value;
+    })(),
+  };
+}

@@ -1,0 +1,57 @@
+import { spawn } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { expect, inject, onTestFinished } from "vitest";
+import { scratchFolder } from "./database.ts";
+import { install } from "./package.ts";
+import { removeStore } from "./store.ts";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** A project in a temporary folder, with this package installed and the given files. */
+export function createProject(files = {}) {
+  const folder = scratchFolder();
+  onTestFinished(() => removeStore(join(folder, ".surreal-commands")));
+  install(inject("package"), folder);
+  for (const [name, content] of Object.entries({
+    "package.json": '{"name":"demo","type":"module"}',
+    ...files,
+  })) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+/** Starts Node, which is killed when the test ends. Options: `cwd`, `env` and `input`. */
+export function startNode(args, { cwd, env = {}, input } = {}) {
+  const child = spawn(process.execPath, args, { cwd, env: { PATH: process.env.PATH, ...env } });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"])
+    child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+  child.stdin.on("error", () => {}).end(input);
+  const exited = new Promise((resolve) =>
+    child.on("close", (code, signal) => resolve({ code, signal, ...output })),
+  );
+  onTestFinished(async () => {
+    child.kill("SIGKILL");
+    await exited;
+  });
+  return {
+    child,
+    output,
+    exited,
+    prints: (pattern) => expect.poll(() => output.stdout + output.stderr).toMatch(pattern),
+  };
+}
+
+/** Starts one of the package's executables, such as `cli` or `worker`, as built for this run. */
+export function startExecutable(name, args, options) {
+  return startNode([join(inject("package"), "dist", `${name}.js`), ...args], options);
+}
+
+/** Runs `surreal-commands` to its end: `{ code, stdout, stderr }`. */
+export function runCli(args, options) {
+  return startExecutable("cli", args, options).exited;
+}
