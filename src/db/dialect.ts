@@ -12,3 +12,6 @@ export function dialectOf(reported: string): Dialect {
   const major = Number.parseInt(version, 10);
   return { version, major, recordFunction: major < 3 ? "type::thing" : "type::record" };
 }
+
+/** What SurrealQL is written for when no connection is at hand. */
+export const DEFAULT_DIALECT: Dialect = dialectOf("3.0.0");

@@ -1,7 +1,9 @@
 export { Decimal, RecordId, surql, Table, Uuid } from "surrealdb";
 export type { DatabaseOptions } from "../config/database.ts";
+export type { Batchable, BatchResults, Surql } from "./batch.ts";
 export type { Database, Variables } from "./database.ts";
 export type { Dialect } from "./dialect.ts";
 export type { Lease } from "./lease.ts";
 export { createPool, type Pool, type PoolStats } from "./pool.ts";
 export type { PoolOptions, PoolTuning, QueryLogEntry } from "./pool-options.ts";
+export type { Transaction } from "./transaction.ts";

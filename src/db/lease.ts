@@ -1,9 +1,12 @@
-import type { BoundQuery, Surreal } from "surrealdb";
+import type { BoundQuery, Surreal, Uuid } from "surrealdb";
 import { ClosedError } from "../errors.ts";
+import { type Batchable, type BatchResults, runBatch } from "./batch.ts";
+import { retryConflicts } from "./conflict.ts";
 import type { Connection } from "./connection.ts";
 import type { Database, Variables } from "./database.ts";
 import type { Dialect } from "./dialect.ts";
 import type { QueryLogEntry } from "./pool-options.ts";
+import { beginTransaction, settle, type Transaction } from "./transaction.ts";
 
 /** The sole use of one pooled connection, until `release()`. Any use after that throws. */
 export class Lease implements Database {
@@ -38,14 +41,16 @@ export class Lease implements Database {
     });
   }
 
-  async query<T extends unknown[] = unknown[]>(
-    query: BoundQuery | string,
-    variables?: Variables,
-  ): Promise<T> {
+  query<T extends unknown[] = unknown[]>(query: BoundQuery | string, variables?: Variables): Promise<T> {
+    return this.send<T>(query, variables);
+  }
+
+  /** @internal */
+  async send<T extends unknown[]>(query: BoundQuery | string, variables?: Variables, txn?: Uuid): Promise<T> {
     const started = performance.now();
     let failed = true;
     try {
-      const results = await this.connection.query<T>(query, variables);
+      const results = await this.connection.query<T>(query, variables, txn);
       failed = false;
       return results;
     } finally {
@@ -59,6 +64,23 @@ export class Lease implements Database {
 
   async dialect(): Promise<Dialect> {
     return this.connection.dialect();
+  }
+
+  /** Opens a transaction on this connection. Releasing the lease first rolls it back. */
+  begin(): Promise<Transaction> {
+    return beginTransaction(this, () => {});
+  }
+
+  /** As {@link Pool.transaction}, on this connection. */
+  transaction<T>(work: (tx: Transaction) => T | Promise<T>): Promise<T> {
+    return retryConflicts(async () => settle(await this.begin(), work));
+  }
+
+  /** As {@link Pool.batch}, on this connection. */
+  batch<const Queries extends readonly (BoundQuery | Batchable)[]>(
+    queries: Queries,
+  ): Promise<BatchResults<Queries>> {
+    return runBatch(this, queries);
   }
 
   /** Returns the connection to the pool. A second call does nothing. */

@@ -4,6 +4,8 @@ import { formatDuration } from "../config/duration.ts";
 import { parseOptions } from "../config/issues.ts";
 import { readTextFile } from "../config/text-file.ts";
 import { ClosedError, TimeoutError } from "../errors.ts";
+import { type Batchable, type BatchResults, runBatch } from "./batch.ts";
+import { retryConflicts } from "./conflict.ts";
 import { connect } from "./connect.ts";
 import type { Connection } from "./connection.ts";
 import type { Database, Variables } from "./database.ts";
@@ -16,6 +18,7 @@ import {
   poolTuningSchema,
   type QueryLogEntry,
 } from "./pool-options.ts";
+import { beginTransaction, settle, type Transaction } from "./transaction.ts";
 
 /** A pool's counters since it was created, and its state now. */
 export interface PoolStats {
@@ -113,6 +116,24 @@ export class Pool implements Database {
 
   dialect(): Promise<Dialect> {
     return this.lease((lease) => lease.dialect());
+  }
+
+  /** Opens a transaction, which holds a connection until it ends. Needs SurrealDB 3. */
+  async begin(): Promise<Transaction> {
+    const lease = await this.acquire();
+    return beginTransaction(lease, () => lease.release());
+  }
+
+  /** Commits if `work` returns and rolls back if it throws. After a conflict, `work` runs again. */
+  transaction<T>(work: (tx: Transaction) => T | Promise<T>): Promise<T> {
+    return retryConflicts(async () => settle(await this.begin(), work));
+  }
+
+  /** Runs the queries as one transaction in one round trip, on 2.x too, and returns a result for each. */
+  batch<const Queries extends readonly (BoundQuery | Batchable)[]>(
+    queries: Queries,
+  ): Promise<BatchResults<Queries>> {
+    return runBatch(this, queries);
   }
 
   stats(): PoolStats {

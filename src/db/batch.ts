@@ -1,0 +1,63 @@
+import { BoundQuery, escapeIdent } from "surrealdb";
+import { ValidationError } from "../errors.ts";
+import { retryConflicts } from "./conflict.ts";
+import type { Database, Variables } from "./database.ts";
+import type { Dialect } from "./dialect.ts";
+
+/** SurrealQL and the values of its parameters. */
+export interface Surql {
+  text: string;
+  parameters: Variables;
+}
+
+/** A query that is not yet sent, such as a builder. */
+export interface Batchable<T = unknown> {
+  toSurql(dialect?: Dialect): Surql;
+  /** Turns the statement's result into what the caller gets. */
+  decode(result: unknown): T;
+}
+
+/** One result for each query of a batch. */
+export type BatchResults<Queries extends readonly unknown[]> = {
+  -readonly [K in keyof Queries]: Queries[K] extends Batchable<infer T> ? T : unknown;
+};
+
+const ENDS_EARLY = /(?:^|[;{])\s*(RETURN|BEGIN|COMMIT|CANCEL)\b(?!\s*:)/i;
+const QUOTED_OR_COMMENT = /(["'`])(?:\\.|(?!\1)[^\\])*\1|⟨[^⟩]*⟩|(?:--|\/\/|#)[^\n]*|\/\*.*?\*\//gs;
+
+function surqlOf(query: BoundQuery | Batchable, position: number, dialect: Dialect): Surql {
+  if (query instanceof BoundQuery) {
+    const keyword = ENDS_EARLY.exec(query.query.replace(QUOTED_OR_COMMENT, " "))?.[1];
+    if (!keyword) return { text: query.query, parameters: query.bindings };
+    throw new ValidationError(
+      `Query ${position} of the batch has a ${keyword.toUpperCase()} statement, which would end the ` +
+        "transaction early. Leave it out: a query's result is the value of its last statement.",
+    );
+  }
+  if (typeof query?.toSurql === "function") return query.toSurql(dialect);
+  throw new ValidationError(`Query ${position} of the batch must be a builder or a surql\`...\` query.`);
+}
+
+/** Sends the queries as one `BEGIN … COMMIT`, again if it conflicts. */
+export async function runBatch<const Queries extends readonly (BoundQuery | Batchable)[]>(
+  db: Database,
+  queries: Queries,
+): Promise<BatchResults<Queries>> {
+  const dialect = await db.dialect();
+  const variables: Record<string, unknown> = {};
+  // A block gives each query one result, and parameter names of its own.
+  const blocks = queries.map((query, position) => {
+    const { text, parameters } = surqlOf(query, position, dialect);
+    const lets = Object.entries(parameters).map(([name, value], index) => {
+      variables[`batch_${position}_${index}`] = value;
+      return `LET $${escapeIdent(name)} = $batch_${position}_${index}; `;
+    });
+    return `{ ${lets.join("")}${text}\n};`;
+  });
+  const results = await retryConflicts(() => db.query(`BEGIN; ${blocks.join(" ")} COMMIT`, variables));
+  // 3.x answers BEGIN and COMMIT too.
+  const first = results.length > queries.length ? 1 : 0;
+  return queries.map((query, position) =>
+    query instanceof BoundQuery ? results[first + position] : query.decode(results[first + position]),
+  ) as BatchResults<Queries>;
+}
