@@ -1,0 +1,80 @@
+// The engine prints a definition differently from how it was written, and differently in 2.x and 3.x.
+// These functions give each meaning one spelling, for comparison.
+
+const TOKEN = /(["'`])(?:\\.|(?!\1)[^\\])*\1|⟨(?:\\.|[^⟩\\])*⟩|[\w-]+(?:\.\d\w*)?|\S/gsu;
+const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", f: "\f", b: "\b", 0: "\0" };
+const OPENING = new Set("<{[(");
+const CLOSING = new Set(">}])");
+
+function tokenize(text: string): string[] {
+  return text.match(TOKEN) ?? [];
+}
+
+/** A name or string, however it was quoted, as a JSON string. */
+function requote(token: string): string {
+  if (!/^["'`⟨]/.test(token)) return JSON.stringify(token);
+  const text = token
+    .slice(1, -1)
+    .replace(/\\(?:u\{(\w+)\}|u(\w{4})|(.))/gs, (_, braced?: string, fixed?: string, char = "") => {
+      const code = braced ?? fixed;
+      return code ? String.fromCodePoint(Number.parseInt(code, 16)) : (ESCAPES[char] ?? char);
+    });
+  return JSON.stringify(text);
+}
+
+function split(tokens: readonly string[], separator: string): string[][] {
+  const parts: string[][] = [[]];
+  let depth = 0;
+  for (const token of tokens) {
+    depth += Number(OPENING.has(token)) - Number(CLOSING.has(token));
+    if (depth === 0 && token === separator) parts.push([]);
+    else parts.at(-1)?.push(token);
+  }
+  return parts.filter((part) => part.length > 0);
+}
+
+/** The members of a union, with `option<T>` opened into `none` and those of `T`. */
+function members(tokens: readonly string[]): string[][] {
+  return split(tokens, "|").flatMap((member) =>
+    member[0] === "option" ? [["none"], ...members(member.slice(2, -1))] : [member],
+  );
+}
+
+function union(tokens: readonly string[]): string {
+  return [...new Set(members(tokens).map(single))].sort().join("|");
+}
+
+function single([head = "", ...rest]: readonly string[]): string {
+  if (head === "{") {
+    const entries = split(rest.slice(0, -1), ",").map(
+      ([key = "", , ...type]) => `${requote(key)}:${union(type)}`,
+    );
+    return `{${entries.sort().join(",")}}`;
+  }
+  if (head === "[") return `[${split(rest.slice(0, -1), ",").map(union).join(",")}]`;
+  if (rest.length === 0) return /^["']/.test(head) ? requote(head) : head.toLowerCase();
+  const inner = rest.slice(1, -1);
+  if (head === "record") return `record<${split(inner, "|").flat().map(requote).sort().join("|")}>`;
+  const parameters = split(inner, ",").map(union).join(",");
+  return parameters === "any" ? head : `${head}<${parameters}>`;
+}
+
+export function canonicalType(type: string | undefined): string {
+  return union(tokenize(type ?? "any"));
+}
+
+/** A field's path as its steps; `*` stands for an array's items. */
+export function canonicalPath(name: string): string[] {
+  return tokenize(name)
+    .filter((token) => !".[]".includes(token))
+    .map((token) => (token === "*" ? token : requote(token)));
+}
+
+/** The type that the engine gives to `field.*` when it defines an array field, if any. */
+export function itemType(type: string | undefined): string | undefined {
+  const items = members(tokenize(type ?? "any"))
+    .filter(([head, next]) => (head === "array" || head === "set") && next === "<")
+    .map((member) => split(member.slice(2, -1), ",")[0]?.join(" "))
+    .join(" | ");
+  return items === "" || items === "any" ? undefined : items;
+}
