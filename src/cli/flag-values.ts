@@ -16,3 +16,10 @@ export function durationFlag(text: string): number {
   if (parsed.success) return parsed.data;
   throw new InvalidArgumentError("Use a duration with its unit, such as 250ms, 30s or 7d.");
 }
+
+/** Parses a flag that takes names with commas between them, and may be given more than once. */
+export function commaList(text: string, earlier: string[] | true = []): string[] {
+  const names = text.split(",").flatMap((name) => name.trim() || []);
+  if (names.length === 0) throw new InvalidArgumentError("Give at least one name.");
+  return [...(earlier === true ? [] : earlier), ...names];
+}

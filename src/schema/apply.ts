@@ -1,45 +1,71 @@
 import { escapeIdent, RecordId } from "surrealdb";
-import { retryConflicts } from "../db/conflict.ts";
 import type { Database } from "../db/database.ts";
+import { checksumOf, readLedger } from "./ledger.ts";
+import { runScript, type Script } from "./script.ts";
 
 /** One step of a schema. Steps apply in the order given. */
 export interface Migration {
   name: string;
+  /** SurrealQL statements. The last needs no semicolon. */
   up: string;
+  /** Where the statements came from, for messages. */
+  file?: string;
 }
 
 async function appliedNames(db: Database, table: string): Promise<string[]> {
-  const [, names] = await retryConflicts(() =>
-    db.query<[unknown, string[]]>(
-      `DEFINE TABLE IF NOT EXISTS ${escapeIdent(table)}; SELECT VALUE record::id(id) FROM ${escapeIdent(table)}`,
-    ),
-  );
-  return names;
+  return (await readLedger(db, table)).map(({ name }) => name);
 }
 
 /**
  * Applies the migrations that `table` does not list, each in one transaction with its entry there, so
- * that racing runners apply it once. Returns every name that the table lists.
+ * that racing runners apply it once. Returns every name that the table lists. With nothing to apply, it
+ * is one read. `onApplied` hears only of what this call applied.
  */
 export async function applyMigrations(
   db: Database,
   migrations: readonly Migration[],
   table: string,
+  onApplied?: (name: string) => void,
 ): Promise<string[]> {
   let applied = await appliedNames(db, table);
-  for (const { name, up } of migrations) {
+  for (const { name, up, file } of migrations) {
     if (applied.includes(name)) continue;
     try {
-      await retryConflicts(() =>
-        db.query(`BEGIN; CREATE $entry SET applied_at = time::now(); ${up}\n; COMMIT`, {
-          entry: new RecordId(table, name),
-        }),
+      await runScript(
+        db,
+        { source: `Migration ${file ?? name}`, text: up },
+        [
+          `DEFINE TABLE IF NOT EXISTS ${escapeIdent(table)}`,
+          "CREATE $migration_entry SET applied_at = time::now(), checksum = $migration_checksum",
+        ],
+        { migration_entry: new RecordId(table, name), migration_checksum: checksumOf(up) },
       );
-      applied.push(name);
     } catch (error) {
-      applied = await appliedNames(db, table);
-      if (!applied.includes(name)) throw error;
+      // Another runner may have won, or only the reply may have been lost.
+      applied = await appliedNames(db, table).catch(() => Promise.reject(error));
+      if (applied.includes(name)) continue;
+      throw error;
     }
+    applied.push(name);
+    onApplied?.(name);
   }
   return applied;
+}
+
+/** Runs `down` in one transaction with the removal of the entry. False if another runner did it first. */
+export async function revertMigration(
+  db: Database,
+  name: string,
+  down: Script,
+  table: string,
+): Promise<boolean> {
+  try {
+    const remove = "IF !(DELETE $migration_entry RETURN BEFORE) { THROW 'It is not applied' }";
+    await runScript(db, down, [remove], { migration_entry: new RecordId(table, name) });
+    return true;
+  } catch (error) {
+    const applied = await appliedNames(db, table).catch(() => Promise.reject(error));
+    if (applied.includes(name)) throw error;
+    return false;
+  }
 }
