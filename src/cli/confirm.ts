@@ -1,9 +1,9 @@
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { ConfigError } from "../errors.ts";
+import { safeLine } from "../terminal-text.ts";
 import { inform } from "./output.ts";
 import { EXIT } from "./run.ts";
-import { safeLine } from "./terminal-text.ts";
 
 /** Adds the flag that answers {@link confirm} in advance. */
 export function addYesFlag(command: Command): Command {

@@ -4,12 +4,12 @@ import { loadModules } from "../registry/load-modules.ts";
 import { addMigration } from "../schema/add-migration.ts";
 import { diffModels, type TableSource } from "../schema/diff-models.ts";
 import { type MigrationStatus, migrationStatus, revertMigrations, runMigrations } from "../schema/migrate.ts";
+import { safeLine } from "../terminal-text.ts";
 import { withDatabase } from "./database.ts";
 import { addDatabaseFlags } from "./database-flags.ts";
 import { commaList, wholeNumber } from "./flag-values.ts";
 import { inform, print, printJson } from "./output.ts";
 import { EXIT } from "./run.ts";
-import { safeLine } from "./terminal-text.ts";
 
 interface Flags {
   dir?: string;

@@ -8,7 +8,7 @@ import { emitZod } from "./emit-zod.ts";
 import { introspect, type LiveTable } from "./introspect.ts";
 import { readTable } from "./read-table.ts";
 import { block, claimName, docComment, literal, pascalCase } from "./source-text.ts";
-import { shapeOf, type Use } from "./table-shape.ts";
+import { isDerived, shapeOf, type Use } from "./table-shape.ts";
 import { SDK_NAMES } from "./value-types.ts";
 
 /** Options of {@link generateCode}. */
@@ -65,6 +65,21 @@ function nameTables(
   });
 }
 
+/** The last argument of a table's `tableMethods` call, if it needs one. */
+function traitsOf({ relation, fields }: LiveTable, major: number): string {
+  // 2.x checks a field's type before it works out the VALUE, so a replacement without the field fails.
+  const keep = fields.flatMap(({ path, type, value, computed }) =>
+    major < 3 && type && value && !computed && path?.length === 1 && isDerived({ value, computed })
+      ? literal(String(path[0]))
+      : [],
+  );
+  const traits = [
+    ...(relation ? ["relation: true"] : []),
+    ...(keep.length > 0 ? [`keep: [${keep.join(", ")}]`] : []),
+  ];
+  return traits.length > 0 ? `, { ${traits.join(", ")} }` : "";
+}
+
 function importLine(names: readonly string[], values: ReadonlySet<string>, from: string): string[] {
   const typesOnly = !names.some((name) => values.has(name));
   const list = names.map((name) => (typesOnly || values.has(name) ? name : `type ${name}`));
@@ -101,10 +116,10 @@ export async function generateCode(db: Database, options: GenerateOptions = {}):
     parts.push(`export const ${name}Schema = ${emitZod(shape("row"), values)};`);
     if (!table.view) parts.push(`export const ${name}CreateSchema = ${emitZod(shape("create"), values)};`);
     const factory = table.view ? "viewMethods" : "tableMethods";
-    const relation = table.relation && !table.view ? ", { relation: true }" : "";
+    const traits = table.view ? "" : traitsOf(table, schema.major);
     const shapes = table.view ? row : `${row}, ${name}Create, ${name}Update`;
     values.add(factory);
-    methods.push(`...${factory}<"${name}", ${shapes}>(db, "${name}", ${literal(table.name)}${relation}),`);
+    methods.push(`...${factory}<"${name}", ${shapes}>(db, "${name}", ${literal(table.name)}${traits}),`);
   }
   if (!typesOnly) {
     const body = [block("return {", ["db,", ...methods], "};")];

@@ -79,8 +79,10 @@ type Places<T, At extends string> = T extends readonly (infer Item)[]
         | ([Further<T>] extends [never] ? never : { path: `${At}/${string}`; value: T[keyof T] })
     : never;
 
+type PathOf<Place> = Place extends { path: infer Path } ? Path : never;
+
 /** One JSON Patch operation on a record. */
 export type Patch<T> =
   | ({ op: "add" | "replace" | "test" } & Places<T, "">)
-  | { op: "remove"; path: Places<T, "">["path"] }
-  | { op: "copy" | "move"; from: Places<T, "">["path"]; path: Places<T, "">["path"] };
+  | { op: "remove"; path: PathOf<Places<T, "">> }
+  | { op: "copy" | "move"; from: PathOf<Places<T, "">>; path: PathOf<Places<T, "">> };

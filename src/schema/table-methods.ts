@@ -99,12 +99,22 @@ export function viewMethods<Name extends string, Row extends AnyRow>(
   );
 }
 
-function writeMethods(db: Database, table: string, relation: boolean): object {
+interface TableTraits {
+  relation?: boolean;
+  /** Fields that a replacement carries over from the record. */
+  keep?: readonly string[];
+}
+
+function writeMethods(db: Database, table: string, { relation, keep = [] }: TableTraits): object {
   const { record, one, all } = access(db, table);
   // 2.x drops an edge's ends unless the new content holds them.
-  const content = relation
-    ? "object::from_entries(array::concat(object::entries($data), [['in', in], ['out', out]]))"
-    : "$data";
+  const kept = [...(relation ? ["in", "out"] : []), ...keep].map(
+    (name) => `${JSON.stringify(name)}: ${escapeIdent(name)}`,
+  );
+  const content =
+    kept.length > 0
+      ? `object::from_entries(array::concat(object::entries($data), object::entries({ ${kept.join(", ")} })))`
+      : "$data";
   const updates = { update: `CONTENT ${content}`, change: "MERGE $data", modify: "PATCH $data" };
   const checked = (data: unknown): object => {
     // The engine takes NONE as an empty record, and would erase every field.
@@ -139,10 +149,10 @@ export function tableMethods<Name extends string, Row extends AnyRow, Create, Up
   db: Database,
   name: Name,
   table: string,
-  { relation = false }: { relation?: boolean } = {},
+  traits: TableTraits = {},
 ): TableMethods<Name, Row, Create, Update> {
   return Object.assign(
-    suffixed<TableMethods<Name, Row, Create, Update>>(writeMethods(db, table, relation), name),
+    suffixed<TableMethods<Name, Row, Create, Update>>(writeMethods(db, table, traits), name),
     viewMethods(db, name, table),
   );
 }

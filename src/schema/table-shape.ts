@@ -46,7 +46,8 @@ function treeOf(fields: readonly LiveField[]): FieldNode {
   return root;
 }
 
-function isDerived({ computed, value }: LiveField): boolean {
+/** Whether the engine sets the field, whatever is written to it. */
+export function isDerived({ computed, value }: Pick<LiveField, "computed" | "value">): boolean {
   return computed || (value !== undefined && !USES_INPUT.test(value));
 }
 
