@@ -3,7 +3,9 @@ import { addDatabaseCommands } from "./database.ts";
 import { addGenerateCommand } from "./generate.ts";
 import { addMigrateCommands } from "./migrate.ts";
 import { createProgram } from "./run.ts";
+import { addStatusCommand } from "./status.ts";
 import { addStoreCommands } from "./store.ts";
+import { addSubmitCommand } from "./submit.ts";
 
 /** The `surreal-commands` executable. */
 export function cliProgram(): Command {
@@ -13,6 +15,8 @@ export function cliProgram(): Command {
   addMigrateCommands(program);
   addGenerateCommand(program);
   addDatabaseCommands(program);
+  addSubmitCommand(program);
+  addStatusCommand(program);
   addStoreCommands(program);
   return program;
 }

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { resolveDatabase } from "../config/database.ts";
-import { connect, DEFAULT_CONNECT_POLICY, findHost } from "../db/connect.ts";
+import { connect, DEFAULT_CONNECT_POLICY } from "../db/connect.ts";
+import { runningHost, stopHost } from "../db/store-control.ts";
 import { ConfigError } from "../errors.ts";
 import type { StoreAddress } from "../store/address.ts";
 import { openEngine } from "../store/engine.ts";
@@ -24,13 +25,6 @@ function localStore() {
     folder: endpoint.folder,
     owner: credentials && "user" in credentials ? credentials : undefined,
   };
-}
-
-/** Connects as the store's owner, without starting it. */
-async function runningHost(folder: string) {
-  const host = await findHost(folder);
-  await host?.connection.call("signin", [{ user: host.address.user, pass: host.address.password }]);
-  return host;
 }
 
 function publicUrl({ port }: StoreAddress): string {
@@ -68,15 +62,9 @@ async function status({ json }: { json?: boolean }): Promise<void> {
 
 async function stop(): Promise<void> {
   const { folder } = localStore();
-  const host = await runningHost(folder);
-  if (!host) return print(`The store in ${folder} is not running.`);
-  const { clients } = await host.connection.call<HostStatus>("store.status");
-  await host.connection.call("store.stop");
-  // An idle connection does not hold the process open by itself.
-  const hold = setInterval(() => {}, 1000);
-  await host.connection.closed.finally(() => clearInterval(hold));
-  print(`Stopped the store in ${folder}.`);
-  if (clients > 0) inform("It still had clients. A running worker will start it again.");
+  const last = await stopHost(folder);
+  print(last ? `Stopped the store in ${folder}.` : `The store in ${folder} is not running.`);
+  if (last?.clients) inform("It still had clients. A running worker will start it again.");
 }
 
 /** Quoted so that a shell and a .env reader both get the value back. */

@@ -20,6 +20,13 @@ export const DEFAULT_CONNECT_POLICY: ConnectPolicy = {
   connectionRetryDelay: 1000,
 };
 
+/** A running worker's loops do their own retrying, and a stalled attempt must not outlast its heartbeat. */
+export const WORKER_CONNECT_POLICY: ConnectPolicy = {
+  connectionTimeout: 5000,
+  connectionAttempts: 1,
+  connectionRetryDelay: 0,
+};
+
 const STORE_HANDSHAKE_TIMEOUT = 3000;
 
 async function openSocket(url: string, timeout: number): Promise<Connection> {

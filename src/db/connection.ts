@@ -20,6 +20,9 @@ export interface Change<T> {
   value: T;
 }
 
+/** The socket closed with a request unanswered. */
+export class ConnectionLostError extends ConnectionError {}
+
 const SESSION_METHODS = new Set([
   "use",
   "let",
@@ -171,6 +174,6 @@ export class Connection implements Database {
       return new ValidationError(`Cannot send a value to the database: ${messageOf(cause)}`, { cause });
     const reason =
       this.#socket?.failure ?? (cause instanceof ServerError ? "the session expired" : "it closed");
-    return new ConnectionError(`Lost the connection to the database (${reason}).`, { cause });
+    return new ConnectionLostError(`Lost the connection to the database (${reason}).`, { cause });
   }
 }

@@ -12,7 +12,7 @@ import type { Dialect } from "./dialect.ts";
  * Conflicts are retried, so each query must be a single transaction. Lost requests are not sent again.
  */
 export class Link implements Database {
-  readonly #open: () => Promise<Connection>;
+  readonly #open: (policy?: ConnectPolicy) => Promise<Connection>;
   #current: Connection | undefined;
   #opening: Promise<Connection> | undefined;
   #closed = false;
@@ -23,8 +23,8 @@ export class Link implements Database {
     policy: ConnectPolicy,
     prepare?: (connection: Connection) => Promise<void>,
   ) {
-    this.#open = async () => {
-      const connection = await connect(config, policy);
+    this.#open = async (override = policy) => {
+      const connection = await connect(config, override);
       try {
         await prepare?.(connection);
         this.#refuseIfClosed();
@@ -36,10 +36,10 @@ export class Link implements Database {
     };
   }
 
-  async connection(): Promise<Connection> {
+  async connection(policy?: ConnectPolicy): Promise<Connection> {
     this.#refuseIfClosed();
     if (this.#current?.isOpen) return this.#current;
-    this.#opening ??= this.#open().finally(() => {
+    this.#opening ??= this.#open(policy).finally(() => {
       this.#opening = undefined;
     });
     this.#current = await this.#opening;

@@ -20,7 +20,9 @@ function modulesIn(folder: string): string[] {
     .flatMap((name) => {
       const path = join(folder, name);
       if (kindOf(path) === "folder") return modulesIn(path);
-      return EXTENSIONS.some((extension) => name.endsWith(extension)) && !NOT_A_MODULE.test(name) ? [path] : [];
+      return EXTENSIONS.some((extension) => name.endsWith(extension)) && !NOT_A_MODULE.test(name)
+        ? [path]
+        : [];
     });
 }
 
@@ -28,7 +30,9 @@ function modulesIn(folder: string): string[] {
 function findFiles(name: string): string[] | undefined {
   const stems = [name, name.replaceAll(".", "/")].filter((stem) => stem === name || /^\w/.test(stem));
   const path = [process.cwd(), projectRoot()]
-    .flatMap((base) => stems.flatMap((stem) => [...EXTENSIONS, ""].map((extension) => resolve(base, stem + extension))))
+    .flatMap((base) =>
+      stems.flatMap((stem) => [...EXTENSIONS, ""].map((extension) => resolve(base, stem + extension))),
+    )
     .find(kindOf);
   return path === undefined ? undefined : kindOf(path) === "folder" ? modulesIn(path) : [path];
 }
@@ -51,14 +55,19 @@ async function findPackage(name: string): Promise<string> {
     const url = resolveImport(name, parent);
     if (statSync(new URL(url))) return url;
   } catch {}
-  throw new ConfigError(`Cannot load ${name}: no file, folder or package has that name (looked from ${process.cwd()}).`);
+  throw new ConfigError(
+    `Cannot load ${name}: no file, folder or package has that name (looked from ${process.cwd()}).`,
+  );
 }
 
 /** The error with the lines of its stack that are in the user's code. */
 function explain(error: unknown): string {
-  const frames = error instanceof Error ? (error.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line)) : [];
+  const frames =
+    error instanceof Error ? (error.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line)) : [];
   const own = frames.filter((line) => !/node_modules|node:|<anonymous>\)$/.test(line)).slice(0, 3);
-  return [messageOf(error), ...(error instanceof Error && error.name === "ConfigError" ? [] : own)].join("\n");
+  return [messageOf(error), ...(error instanceof Error && error.name === "ConfigError" ? [] : own)].join(
+    "\n",
+  );
 }
 
 /**
@@ -83,5 +92,8 @@ export async function loadModules(names: readonly string[]): Promise<Record<stri
 /** The modules that a `-i` flag or `SURREAL_COMMANDS_MODULES` lists, else `commands/` if there is one. */
 export function moduleNames(list: string | undefined): string[] {
   if (list === undefined) return findFiles("commands") ? ["commands"] : [];
-  return list.split(",").map((name) => name.trim()).filter(Boolean);
+  return list
+    .split(",")
+    .map((name) => name.trim())
+    .filter(Boolean);
 }

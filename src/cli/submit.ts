@@ -1,0 +1,165 @@
+import { type Command, Option } from "commander";
+import { Client } from "../client/client.ts";
+import { queueOf } from "../client/create-queue.ts";
+import { cannotSubmit } from "../client/drafts.ts";
+import { ConfigError } from "../errors.ts";
+import type { PublishedCommand } from "../queue/definitions.ts";
+import { jsonValidator, reviveJson } from "../registry/from-json.ts";
+import type { JsonSchema } from "../registry/json-schema.ts";
+import { fullName, registry } from "../registry/registry.ts";
+import { validate } from "../registry/validate.ts";
+import { knownCommands } from "./catalogue.ts";
+import { addDatabaseFlags, databaseFlags } from "./database-flags.ts";
+import { addFieldFlags, fieldValues, parseJsonFlag } from "./field-flags.ts";
+import { durationFlag, wholeNumber } from "./flag-values.ts";
+import { importModules, modulesOption } from "./modules-flag.ts";
+import { print, printJson } from "./output.ts";
+import { createProgram, EXIT } from "./run.ts";
+import { printCommand } from "./status.ts";
+
+interface SubmitFlags {
+  importModules?: string;
+  args?: object;
+  userId?: string;
+  user_id?: string;
+  scope?: string;
+  tenant?: string;
+  priority?: number;
+  delay?: number;
+  unique?: string;
+  wait?: boolean;
+  timeout?: number;
+  json?: boolean;
+}
+
+function addSubmitFlags(command: Command): Command {
+  return addDatabaseFlags(
+    command
+      .option("--args <json>", "arguments as JSON; field flags go on top", parseJsonFlag)
+      .option("--user-id <id>", "user_id in the context")
+      .addOption(new Option("--user_id <id>").hideHelp())
+      .option("--scope <scope>", "scope in the context")
+      .option("--tenant <tenant>", "the tenant")
+      .option("--priority <number>", "higher runs first", wholeNumber(-(2 ** 31), 2 ** 31 - 1))
+      .option("--delay <duration>", "wait before the first attempt", durationFlag)
+      .option("--unique <key>", "do nothing while a command with this key is unfinished")
+      .option("--wait", "wait for the outcome; exits 1 unless it succeeds")
+      .option("--timeout <duration>", "how long to wait", durationFlag)
+      .option("--json", "print JSON")
+      .addOption(modulesOption()),
+  );
+}
+
+const loosely = (name: string): string => name.replaceAll("-", "_");
+
+/** The value of every `-i` among arguments that cannot be parsed before the modules are loaded. */
+function modulesAmong(words: readonly string[]): string[] {
+  return words.flatMap((word, index) =>
+    word === "-i" || word === "--import-modules"
+      ? (words[index + 1] ?? [])
+      : (/^--import-modules=(.*)/.exec(word)?.[1] ?? []),
+  );
+}
+
+function describeChoices(commands: readonly PublishedCommand[]): string {
+  const width = Math.max(...commands.map((command) => fullName(command).length));
+  return commands
+    .map(({ app, name, description = "" }) => `  ${`${app} ${name}`.padEnd(width)}  ${description}`.trimEnd())
+    .join("\n");
+}
+
+/** Parses the words after a command's name. A field wins a flag's name; the flag still works before the app. */
+function parseFields(
+  outer: Command,
+  target: PublishedCommand,
+  schema: JsonSchema,
+  words: readonly string[],
+): Command {
+  const command = createProgram(`surreal-commands ${target.app} ${target.name}`).description(
+    target.description ?? "",
+  );
+  addFieldFlags(command.optionsGroup("Arguments:"), schema);
+  command.optionsGroup("Options:");
+  for (const option of outer.options) {
+    if (!command.options.some(({ long }) => long === option.long || long === option.short))
+      command.addOption(option);
+  }
+  command.parse(words, { from: "user" });
+  for (const [key, value] of Object.entries(command.opts())) outer.setOptionValue(key, value);
+  return command;
+}
+
+async function submit(outer: Command, app: string | undefined, words: string[]): Promise<void> {
+  if (app === undefined) return (outer.parent?.args.length ? outer : outer.parent)?.help({ error: true });
+  const [name = "", ...rest] = words[0]?.startsWith("-") ? ["", ...words] : words;
+  const modules = [outer.opts<SubmitFlags>().importModules ?? [], modulesAmong(rest)].flat();
+  await importModules(modules.length > 0 ? modules.join(",") : undefined);
+
+  const inApp = (command: PublishedCommand): boolean => loosely(command.app) === loosely(app);
+  const isNamed = (command: PublishedCommand): boolean =>
+    inApp(command) && loosely(command.name) === loosely(name);
+  const known = await knownCommands(() => new Client(databaseFlags(outer)), name ? isNamed : inApp);
+  const target = known.find((command) => command.app === app && command.name === name) ?? known.find(isNamed);
+  if (!target) {
+    const choices = known.some(inApp) ? known.filter(inApp) : known;
+    if (!name && known.some(inApp) && rest.some((word) => word === "--help" || word === "-h"))
+      return print(describeChoices(choices));
+    const advice =
+      known.length > 0
+        ? `Known commands:\n${describeChoices(choices)}`
+        : "No command is known: pass -i, or start a worker first.";
+    throw new ConfigError(
+      `There is no command "${`${app} ${name}`.trim()}". See surreal-commands --help. ${advice}`,
+    );
+  }
+
+  const schema: JsonSchema = JSON.parse(target.input_schema);
+  const fields = fieldValues(parseFields(outer, target, schema, rest));
+  const {
+    args: base,
+    user_id,
+    userId = user_id,
+    scope,
+    tenant,
+    priority,
+    delay,
+    unique,
+    wait,
+    timeout,
+    json,
+  } = outer.opts<SubmitFlags>();
+  const given = Object.keys(fields).length > 0 ? { ...base, ...fields } : (base ?? {});
+  let args: unknown;
+  try {
+    if (!registry.get(target.app, target.name)) await validate(jsonValidator(schema), given, "args");
+    args = reviveJson(given, schema);
+  } catch (error) {
+    throw cannotSubmit(target, error);
+  }
+
+  const queue = queueOf(new Client(databaseFlags(outer)));
+  const context = (userId ?? scope) ? { user_id: userId, scope } : undefined;
+  const commandId = await queue.submitCommand(target.app, target.name, args, {
+    context,
+    tenant,
+    priority,
+    delay,
+    unique,
+  });
+  if (!wait) return json ? printJson({ commandId }) : print(commandId);
+  const result = await queue.waitForCommand(commandId, { timeout });
+  printCommand(result, json);
+  if (!result.isSuccess()) process.exitCode = EXIT.failure;
+}
+
+export function addSubmitCommand(program: Command): void {
+  const command = program
+    .command("submit", { isDefault: true })
+    .summary("submit a command; the word submit can be left out")
+    .description("Submit a command. `surreal-commands <app> <command> --help` lists its arguments.")
+    .usage("[options] <app> <command> [--field value ...]")
+    .argument("[app]")
+    .argument("[command and fields...]")
+    .passThroughOptions();
+  addSubmitFlags(command).action((app: string | undefined, words: string[]) => submit(command, app, words));
+}

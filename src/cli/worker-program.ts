@@ -1,0 +1,107 @@
+import { Argument, type Command } from "commander";
+import { describeEndpoint } from "../config/database.ts";
+import { formatDuration } from "../config/duration.ts";
+import { ConfigError } from "../errors.ts";
+import { toJsonSchema } from "../registry/json-schema.ts";
+import { type CommandDefinition, fullName, registry } from "../registry/registry.ts";
+import { WorkerProcess } from "../worker/worker.ts";
+import { addDatabaseFlags, databaseFlags } from "./database-flags.ts";
+import { durationFlag, wholeNumber } from "./flag-values.ts";
+import { importModules, modulesOption } from "./modules-flag.ts";
+import { createProgram } from "./run.ts";
+
+interface WorkerFlags {
+  importModules?: string;
+  maxTasks?: number;
+  gracePeriod?: number;
+  debug?: boolean;
+}
+
+/** A command line that submits one of these commands: if possible one that takes only text. */
+function exampleSubmit(commands: readonly CommandDefinition[]): string {
+  const examples = commands.map(({ app, name, settings: { input } }) => {
+    const { required = [], properties = {} } = input ? toJsonSchema(input, "input") : {};
+    const isText = required.every(
+      (field) =>
+        Object.keys({ ...Object(properties[field]), description: "" }).length === 2 &&
+        Object(properties[field]).type === "string",
+    );
+    return {
+      isText,
+      line: [
+        app,
+        name,
+        ...(isText ? [...required.map((field) => `--${field} hello`), "--wait"] : ["--help"]),
+      ].join(" "),
+    };
+  });
+  return `npx surreal-commands ${(examples.find(({ isText }) => isText) ?? examples[0])?.line}`;
+}
+
+/** npm and tsx pass a terminal's Ctrl-C on to a process that has just had it from the terminal too. */
+const SAME_SIGNAL = 50;
+
+function stopOnSignals(worker: WorkerProcess): Promise<void> {
+  const { log } = worker.services;
+  let first: number | undefined;
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      const again = first !== undefined;
+      if (first !== undefined && performance.now() - first < SAME_SIGNAL) return;
+      first ??= performance.now();
+      const grace = formatDuration(worker.settings.gracePeriod);
+      log.info(
+        again
+          ? "Handing running commands back"
+          : `Stopping. Running commands have ${grace}; a second signal hands them back now`,
+      );
+      resolve(worker.stop(again));
+    };
+    process.on("SIGINT", stop).on("SIGTERM", stop);
+  });
+}
+
+async function start(command: Command): Promise<void> {
+  const { importModules: flag, maxTasks, gracePeriod, debug } = command.opts<WorkerFlags>();
+  const modules = await importModules(flag);
+  if (registry.list().length === 0) {
+    const where =
+      modules.length > 0 ? `${modules.join(", ")} defines no command` : "there is no commands/ folder here";
+    throw new ConfigError(`Cannot start the worker: ${where}. Name your modules with -i.`);
+  }
+  const worker = await WorkerProcess.start({
+    ...databaseFlags(command),
+    maxTasks,
+    gracePeriod,
+    logLevel: debug ? "debug" : undefined,
+  });
+  const stopped = stopOnSignals(worker);
+  const { commands, database, maxTasks: slots } = worker.settings;
+  const { log } = worker.services;
+  // One handler's forgotten promise is no reason to lose the commands beside it.
+  process.on("unhandledRejection", (err) =>
+    log.error({ err }, "A promise was rejected and nothing handled it"),
+  );
+  log.info(
+    `Worker ready on ${describeEndpoint(database.endpoint)} (${database.namespace}/${database.database}), ${slots} at a time`,
+  );
+  log.info(`Serving ${commands.map(fullName).join(", ")}`);
+  log.info(`Submit one with: ${exampleSubmit(commands)}`);
+  await stopped;
+}
+
+/** The `surreal-commands-worker` executable. */
+export function workerProgram(): Command {
+  const program = createProgram("surreal-commands-worker")
+    .description("Runs submitted commands until it is stopped.")
+    .addArgument(new Argument("[start]", "optional").choices(["start"]))
+    .addOption(modulesOption())
+    .option("-m, --max-tasks <number>", "how many commands run at once (default 5)", wholeNumber(1, 100_000))
+    .option(
+      "--grace-period <duration>",
+      "how long running commands may take after SIGTERM (default 25s)",
+      durationFlag,
+    )
+    .option("-d, --debug", "log every command and state change");
+  return addDatabaseFlags(program).action(() => start(program));
+}

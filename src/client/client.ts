@@ -1,0 +1,49 @@
+import { z } from "zod";
+import { resolveDatabase } from "../config/database.ts";
+import { readEnvironment } from "../config/environment.ts";
+import { parseOptions } from "../config/issues.ts";
+import { DEFAULT_CONNECT_POLICY } from "../db/connect.ts";
+import type { Database } from "../db/database.ts";
+import type { Link } from "../db/link.ts";
+import { resend } from "../db/resend.ts";
+import { openQueueLink } from "../queue/open.ts";
+import { type QueueOptions, queueOptions, resolveMaxPayload } from "./options.ts";
+import { Streams } from "./streams.ts";
+import { Submitter } from "./submitter.ts";
+import { Waiters } from "./waiters.ts";
+
+/** The connection and shared state behind a `Queue`. */
+export class Client {
+  readonly link: Link;
+  /** The link, for requests that are safe to send twice: one that is cut off is sent again. */
+  readonly db: Database;
+  readonly maxPayloadBytes: number;
+  readonly submitter: Submitter;
+  readonly waiters: Waiters;
+  readonly streams: Streams;
+
+  constructor(options: QueueOptions) {
+    const given = parseOptions(z.strictObject(queueOptions), options, "Cannot create the queue");
+    const env = readEnvironment();
+    const link = openQueueLink(resolveDatabase(given, env), DEFAULT_CONNECT_POLICY);
+    this.link = link;
+    this.db = {
+      query: (query, variables) => resend(() => link.query(query, variables)),
+      dialect: () => link.dialect(),
+    };
+    this.maxPayloadBytes = resolveMaxPayload(given, env);
+    this.submitter = new Submitter(link);
+    this.waiters = new Waiters(link);
+    this.streams = new Streams(link, this.waiters);
+  }
+
+  async close(): Promise<void> {
+    await this.submitter.flushed();
+    this.waiters.close();
+    await this.link.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

@@ -1,0 +1,107 @@
+import { RecordId } from "surrealdb";
+import type { Connection } from "../db/connection.ts";
+import type { Database } from "../db/database.ts";
+import type { CommandStatus } from "../registry/command-result.ts";
+import type { Group } from "./groups.ts";
+import { endOf, type Key, scanRanges } from "./ranges.ts";
+
+/** `submitted`, `removed`, or the status that commands moved to. */
+export type EntryKind = "submitted" | "removed" | CommandStatus;
+
+export interface JournalGroup extends Group {
+  /** The status that they left. */
+  was?: CommandStatus;
+  /** Milliseconds that each ran, in the order of `ids`. */
+  durations?: number[];
+  /** They were deleted on success. */
+  removed?: boolean;
+}
+
+/**
+ * One transaction's changes of one kind. The journal is the index that the `command` table does without:
+ * an entry per batch costs far less than an index entry per row. Its time is when the transaction ran,
+ * which can be a little before it committed.
+ */
+export interface JournalEntry {
+  id: RecordId<"command_event", [kind: EntryKind, micros: number, tiebreak: string]>;
+  groups: JournalGroup[];
+}
+
+/** Entries of one kind, oldest first: after a key's tail, and up to a time. */
+export async function readJournal(
+  db: Database,
+  kind: EntryKind,
+  after: Key,
+  untilMicros: number,
+  limit: number,
+): Promise<JournalEntry[]> {
+  const scan = { after: [kind, ...after], before: endOf([kind, untilMicros]), limit };
+  return (await scanRanges<JournalEntry>(db, "command_event", "*", [scan])).pages[0] ?? [];
+}
+
+const WINDOW_ENTRIES = 32;
+
+/**
+ * Entries of one kind, newest first, from a time back. Read forwards in windows of time that adapt to how
+ * dense the journal is: on 3.0, a descending read of a key range with a limit returns the wrong rows.
+ */
+export async function* walkJournalBackwards(
+  db: Database,
+  kind: EntryKind,
+  fromMicros?: number,
+): AsyncGenerator<JournalEntry[]> {
+  const first = { after: [kind], before: endOf([kind]), limit: 1 };
+  const { pages, now } = await scanRanges<JournalEntry["id"]>(db, "command_event", "VALUE id", [first]);
+  const oldest = pages[0]?.[0]?.id[1] ?? Number.POSITIVE_INFINITY;
+  for (let [end, span] = [Math.min(fromMicros ?? now, now), 100_000]; end >= oldest; ) {
+    const limit = span > 1 ? WINDOW_ENTRIES + 1 : 2 ** 31 - 1;
+    const entries = await readJournal(db, kind, endOf([end - span]), end, limit);
+    const last = entries.at(-1);
+    if (last && entries.length === limit) {
+      // The window's newest part is unread, and lies after the last entry seen.
+      span = Math.max(1, Math.min(Math.floor(span / 2), end - last.id.id[1]));
+      continue;
+    }
+    if (last) yield entries.reverse();
+    end -= span;
+    if (entries.length <= WINDOW_ENTRIES / 4) span = Math.min(span * (last ? 3 : 8), end);
+  }
+}
+
+/** Reports the ids of commands as they finish or are removed. */
+export function watchEndings(
+  connection: Connection,
+  onEnded: (ids: RecordId[]) => void,
+): Promise<() => void> {
+  return connection.live<{ ids: RecordId[][] }>(
+    "LIVE SELECT id, groups.ids AS ids FROM command_event WHERE kind IN ['completed', 'failed', 'canceled', 'removed']",
+    ({ action, value }) => action !== "DELETE" && onEnded(value.ids.flat()),
+  );
+}
+
+/** Deletes the entries that no longer describe any row, and returns how many. */
+export async function trimEntries(db: Database, entries: readonly JournalEntry[]): Promise<number> {
+  const [removed] = await db.query<[true[]]>(
+    `DELETE $stale.filter(|$entry| {
+       LET $kind = $entry.kind;
+       RETURN !array::flatten($entry.groups.ids).any(|$id| IF $kind = 'submitted' { $id.app != NONE } ELSE { $id.status = $kind });
+     }) RETURN VALUE true`,
+    { stale: entries.map(({ id }) => id) },
+  );
+  return removed.length;
+}
+
+/** Where a background walk of the journal has got to. */
+export async function readCursor(db: Database, name: string): Promise<Key> {
+  const [key] = await db.query<[Key | undefined]>("RETURN $cursor.after", {
+    cursor: new RecordId("command_cursor", name),
+  });
+  return key ?? [];
+}
+
+export async function writeCursor(db: Database, name: string, key: Key): Promise<void> {
+  await db.query("UPSERT $cursor SET after = $key RETURN NONE", {
+    cursor: new RecordId("command_cursor", name),
+    key,
+  });
+}

@@ -1,0 +1,143 @@
+import type { Migration } from "../schema/apply.ts";
+
+// A released migration is never edited, so these texts share no fragments with the rest of the queue.
+
+const TABLES = [
+  "ticket",
+  "timer",
+  "event",
+  "claim",
+  "worker",
+  "definition",
+  "signal",
+  "pause",
+  "tenant",
+  "limit",
+  "rate",
+  "unique",
+  "edge",
+  "wait",
+  "child",
+  "schedule",
+  "chunk",
+  "step",
+  "log",
+  "cursor",
+  "count",
+];
+
+const tables = `
+  DEFINE TABLE IF NOT EXISTS command SCHEMALESS;
+  ${TABLES.map((name) => `DEFINE TABLE IF NOT EXISTS command_${name} SCHEMALESS;`).join("\n")}
+  -- Added to the clock wherever the queue reads it. Only a test queue moves it.
+  DEFINE PARAM IF NOT EXISTS $command_clock VALUE 0s;
+  DEFINE FIELD IF NOT EXISTS status ON command DEFAULT 'new';
+  DEFINE FIELD IF NOT EXISTS created ON command DEFAULT time::now();
+`;
+
+/**
+ * Whoever changes a row, and however, this event does the bookkeeping in the same transaction. Only the
+ * three batched hot paths set $command_batch and do it themselves, once for the whole batch.
+ */
+const bookkeeping = `
+  DEFINE EVENT OVERWRITE command_changed ON command
+  WHEN !$command_batch AND ($event != 'UPDATE'
+    OR [$before.status, $before.run_at, $before.app, $before.name] != [$after.status, $after.run_at, $after.app, $after.name])
+  THEN {
+    LET $now = time::now() + $command_clock;
+    LET $micros = time::micros($now);
+    LET $row = IF $event = 'DELETE' { $before } ELSE { $after };
+    LET $id = $row.id;
+    LET $key = <string> record::id($id);
+    LET $from = IF $event = 'CREATE' { 'new' } ELSE { $before.status ?? 'new' };
+    LET $to = IF $event = 'DELETE' { 'removed' } ELSE { $after.status ?? 'new' };
+    LET $tenant = <string> ($row.tenant ?? '');
+
+    IF $event = 'CREATE' {
+      UPSERT command_event:['submitted', $micros, $key] SET kind = 'submitted',
+        groups = [{ app: $row.app, name: $row.name, tenant: $tenant, ids: [$id] }] RETURN NONE;
+      IF $row.submitted_by { UPSERT command_child:[$row.submitted_by, $key] SET child = $id RETURN NONE };
+    };
+    IF $from != $to {
+      UPSERT command_event:[$to, $micros, $key] SET kind = $to, groups = [{
+        app: $row.app, name: $row.name, tenant: $tenant, ids: [$id], was: $from,
+        durations: IF $from = 'running' AND $row.started { [($micros - time::micros($row.started)) / 1000f] }
+      }] RETURN NONE;
+    };
+
+    IF $to = 'new' {
+      IF $row.wait_reason != 'blocked' {
+        LET $since = $row.run_at ?? $row.created;
+        LET $ticket = command_ticket:[$row.app, $row.name, $tenant, '', 0 - <int> ($row.priority ?? 0),
+          IF $since.is_datetime() { time::micros($since) } ELSE { $micros }, $key];
+        IF $row.run_at > $now {
+          UPSERT command_timer:[time::micros($row.run_at), 'due', $key] SET command = $id, ticket = $ticket RETURN NONE;
+        } ELSE {
+          UPSERT $ticket SET ids = [$id], item_bytes = $row.args_bytes RETURN NONE;
+        };
+      } ELSE IF $event = 'CREATE' OR $from != 'new' {
+        UPSERT command_wait:[$id] SET pending = array::len($row.parents) RETURN NONE;
+        FOR $waited IN $row.parents {
+          UPSERT command_edge:[$waited, $key] SET child = $id, lenient = $row.lenient RETURN NONE;
+          -- On a retry the parent may have finished long ago.
+          IF $event != 'CREATE' {
+            UPSERT command_timer:[$micros, 'settle', <string> record::id($waited)] SET command = $waited RETURN NONE;
+          };
+        };
+      };
+      IF $row.expires_at {
+        UPSERT command_timer:[time::micros($row.expires_at), 'expire', $key] SET command = $id RETURN NONE;
+      };
+    } ELSE IF $to != 'running' {
+      IF $row.parents { DELETE command_wait:[$id] };
+      IF $row.dependants { UPSERT command_timer:[$micros, 'settle', $key] SET command = $id RETURN NONE };
+      IF $row.unique {
+        UPSERT command_timer:[math::max([$micros, time::micros($row.unique.until ?? $now)]), 'unique', $key]
+          SET command = $id, unique = $row.unique RETURN NONE;
+      };
+    };
+
+    IF $event = 'DELETE' {
+      IF $row.submitted_by { DELETE command_child:[$row.submitted_by, $key] };
+      IF $row.has_parts {
+        DELETE command_chunk:[$id]..[$id, {}];
+        DELETE command_step:[$id]..[$id, {}];
+        DELETE command_log:[$id]..[$id, {}];
+      };
+    };
+  };
+`;
+
+const journalExistingRows = `
+  LET $groups = SELECT app, name, status, array::group(id) AS ids FROM command GROUP BY app, name, status;
+  FOR $group IN $groups ?? [] {
+    FOR $ids IN array::clump($group.ids, 250) {
+      LET $key = <string> record::id($ids[0]);
+      LET $status = $group.status ?? 'new';
+      CREATE command_event:['submitted', time::micros(), $key] SET kind = 'submitted',
+        groups = [{ app: $group.app, name: $group.name, tenant: '', ids: $ids }] RETURN NONE;
+      IF $status != 'new' {
+        CREATE command_event:[$status, time::micros(), $key] SET kind = $status,
+          groups = [{ app: $group.app, name: $group.name, tenant: '', ids: $ids, was: 'new' }] RETURN NONE;
+      };
+    };
+  };
+`;
+
+// A step of its own, so that it also sees rows that were written while the event was being installed.
+const ticketExistingRows = `
+  LET $groups = SELECT app, name, array::group(id) AS ids FROM command
+    WHERE (status ?? 'new') = 'new' AND !run_at AND !wait_reason GROUP BY app, name;
+  FOR $group IN $groups ?? [] {
+    FOR $ids IN array::clump($group.ids, 250) {
+      UPSERT command_ticket:[$group.app, $group.name, '', '', 0, 0, <string> record::id($ids[0]) + '~']
+        SET ids = $ids RETURN NONE;
+    };
+  };
+`;
+
+/** The queue's stored format, step by step. */
+export const MIGRATIONS: readonly Migration[] = [
+  { name: "0001_tables", up: tables + journalExistingRows + bookkeeping },
+  { name: "0002_waiting_rows", up: ticketExistingRows },
+];

@@ -1,0 +1,30 @@
+import type { DatabaseConfig } from "../config/database.ts";
+import type { ConnectPolicy } from "../db/connect.ts";
+import type { Database } from "../db/database.ts";
+import { Link } from "../db/link.ts";
+import { AuthenticationError, QueryError, UnsupportedError } from "../errors.ts";
+import { applyMigrations } from "../schema/apply.ts";
+import { MIGRATIONS } from "./migrations.ts";
+
+async function installSchema(db: Database): Promise<void> {
+  const applied = await applyMigrations(db, MIGRATIONS, "command_migration").catch((cause) => {
+    if (!(cause instanceof QueryError && /not enough permissions|anonymous access/i.test(cause.message)))
+      throw cause;
+    throw new AuthenticationError(
+      "The database refused access to the queue's tables. Set SURREAL_USER and SURREAL_PASSWORD, or SURREAL_TOKEN, " +
+        "to a user with the EDITOR or OWNER role.",
+      { cause },
+    );
+  });
+  const unknown = applied.find((name) => !MIGRATIONS.some((known) => known.name === name));
+  if (unknown) {
+    throw new UnsupportedError(
+      `This queue was upgraded by a newer surreal-commands (stored format ${unknown}). Upgrade the package to use it.`,
+    );
+  }
+}
+
+/** A shared connection that brings the queue's schema up to date whenever it opens. */
+export function openQueueLink(config: DatabaseConfig, policy: ConnectPolicy): Link {
+  return new Link(config, policy, installSchema);
+}

@@ -1,0 +1,107 @@
+import { RecordId } from "surrealdb";
+import type { Connection } from "../db/connection.ts";
+import type { Database } from "../db/database.ts";
+import { type Held, ownedBy } from "./fence.ts";
+import type { CommandId } from "./ids.ts";
+import { endOf, scanRanges } from "./ranges.ts";
+import type { CommandRow } from "./row.ts";
+import { NOW, toDuration } from "./time.ts";
+
+/** Sets fields of a running command, and says whether the claim still owns it. */
+export async function annotate(
+  db: Database,
+  held: Held,
+  fields: Pick<CommandRow, "progress" | "fail_on_crash" | "has_parts">,
+): Promise<boolean> {
+  const assignments = Object.keys(fields).map((field) => `${field} = $fields.${field}`);
+  const [owned] = await db.query<[true[]]>(
+    `UPDATE $held.id SET ${assignments.join(", ")} WHERE ${ownedBy("$held")} RETURN VALUE true`,
+    { held, fields },
+  );
+  return owned.length > 0;
+}
+
+/** Runs `statement` only while the claim owns the row, whose `has_parts` the caller has set. */
+async function whileOwned(db: Database, held: Held, statement: string, variables: object): Promise<boolean> {
+  const [owned] = await db.query<[boolean]>(
+    `IF $held.id.claim = $held.claim AND $held.id.status = 'running' { ${statement}; true } ELSE { false }`,
+    { held, ...variables },
+  );
+  return owned;
+}
+
+/** A piece of a streamed result. Runs are told apart by when they were claimed. */
+export interface Chunk {
+  id: RecordId<"command_chunk", [command: CommandId, run: number, position: number]>;
+  value: unknown;
+}
+
+/** Stores a run's chunks from position `first` on. Safe to send twice. */
+export function writeChunks(
+  db: Database,
+  held: Held,
+  run: Date,
+  first: number,
+  values: readonly unknown[],
+): Promise<boolean> {
+  const chunks = values.map((value, index) => ({ id: [held.id, run.getTime(), first + index], value }));
+  return whileOwned(db, held, "INSERT IGNORE INTO command_chunk $chunks RETURN NONE", { chunks });
+}
+
+export async function readChunks(
+  db: Database,
+  id: CommandId,
+  after: readonly [run: number, position: number],
+  limit: number,
+): Promise<Chunk[]> {
+  const { pages } = await scanRanges<Chunk>(db, "command_chunk", "*", [
+    { after: [id, ...after], before: endOf([id]), limit },
+  ]);
+  return pages[0] ?? [];
+}
+
+/** A stored step. A sleep has `remaining`, in milliseconds, which is 0 once it is over. */
+export interface Step {
+  name: string;
+  value?: unknown;
+  remaining?: number;
+}
+
+/** Stores a step's result, or with `sleep` the time to wake. Safe to send twice. */
+export function writeStep(
+  db: Database,
+  held: Held,
+  name: string,
+  step: { value?: unknown; sleep?: number },
+): Promise<boolean> {
+  return whileOwned(
+    db,
+    held,
+    `UPSERT $step SET name = $name, value = $result, wake_at = IF $nap != NONE { wake_at ?? ${NOW} + $nap } RETURN NONE`,
+    {
+      step: new RecordId("command_step", [held.id, name]),
+      name,
+      result: step.value,
+      nap: toDuration(step.sleep),
+    },
+  );
+}
+
+export async function readSteps(db: Database, id: CommandId): Promise<Step[]> {
+  const [steps] = await db.query<[Step[]]>(
+    `SELECT name, \`value\`, IF wake_at { math::max([0, time::micros(wake_at) - time::micros(${NOW})]) / 1000f } AS remaining
+     FROM command_step:[$id]..[$id, {}]`,
+    { id },
+  );
+  return steps;
+}
+
+/** Reports the command of each new chunk. */
+export function watchChunks(
+  connection: Connection,
+  onChunk: (command: CommandId) => void,
+): Promise<() => void> {
+  return connection.live<Pick<Chunk, "id">>("LIVE SELECT id FROM command_chunk", ({ value }) =>
+    onChunk(value.id.id[0]),
+  );
+}

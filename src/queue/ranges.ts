@@ -1,0 +1,43 @@
+import { BoundExcluded, BoundIncluded, Range } from "surrealdb";
+import type { Database } from "../db/database.ts";
+import { NOW } from "./time.ts";
+
+/** The key of a record whose id is an array. */
+export type Key = readonly unknown[];
+
+/** Sorts after every key that starts with `prefix` and goes on with a number or a string. */
+export function endOf(prefix: Key): Key {
+  return [...prefix, {}];
+}
+
+/** One read of a table in key order. */
+export interface Scan {
+  after: Key;
+  before: Key;
+  limit: number;
+}
+
+/** Runs several scans of a table in one round trip, and also reads the database's clock, in microseconds. */
+export async function scanRanges<Row>(
+  db: Database,
+  table: string,
+  fields: string,
+  scans: readonly Scan[],
+): Promise<{ pages: Row[][]; now: number }> {
+  const { recordFunction } = await db.dialect();
+  const [result] = await db.query<[{ pages: Row[][]; now: number }]>(
+    // Through the function, 3.x stops at the limit; with the range itself as target it reads all of it.
+    `RETURN {
+      pages: $scans.map(|$scan| (SELECT ${fields} FROM ${recordFunction}($table, $scan.range) LIMIT $scan.count)),
+      now: time::micros(${NOW})
+    }`,
+    {
+      table,
+      scans: scans.map(({ after, before, limit }) => ({
+        range: new Range(new BoundExcluded(after), new BoundIncluded(before)),
+        count: limit,
+      })),
+    },
+  );
+  return result;
+}

@@ -1,0 +1,49 @@
+import type { RecordId } from "surrealdb";
+import type { Connection } from "../db/connection.ts";
+import type { Database } from "../db/database.ts";
+import { type Scan, scanRanges } from "./ranges.ts";
+
+/**
+ * A ticket says that up to 250 commands may be ready. Its key orders the work, so that a worker reads only
+ * commands that it knows, tenant by tenant, highest priority first. A ticket is a hint and no more: the
+ * row decides, so a stale or repeated ticket is harmless.
+ */
+export type TicketKey = [
+  app: string,
+  name: string,
+  tenant: string,
+  /** The limit key, or `""` while no worker has worked one out. */
+  route: string,
+  /** The priority, negated. */
+  rank: number,
+  micros: number,
+  tiebreak: string,
+];
+
+export type TicketId = RecordId<"command_ticket", TicketKey>;
+
+export const TICKET_SIZE = 250;
+
+/** What a worker needs of a ticket to choose among them. */
+export interface TicketSummary {
+  id: TicketId;
+  size: number;
+  /** Set when its commands' arguments are large. */
+  item_bytes?: number;
+}
+
+const SUMMARY = "id, array::len(ids) AS size, item_bytes";
+
+export async function scanTickets(db: Database, scans: readonly Scan[]): Promise<TicketSummary[][]> {
+  return (await scanRanges<TicketSummary>(db, "command_ticket", SUMMARY, scans)).pages;
+}
+
+/** Reports every change to a ticket; a deleted one has size 0. Returns the function that stops it. */
+export function watchTickets(
+  connection: Connection,
+  onChange: (ticket: TicketSummary) => void,
+): Promise<() => void> {
+  return connection.live<TicketSummary>(`LIVE SELECT ${SUMMARY} FROM command_ticket`, ({ action, value }) =>
+    onChange(action === "DELETE" ? { id: value.id, size: 0 } : value),
+  );
+}

@@ -1,0 +1,86 @@
+import { RecordId } from "surrealdb";
+import type { Database } from "../db/database.ts";
+import { newKey } from "./ids.ts";
+import { handBack } from "./release.ts";
+import { toDuration } from "./time.ts";
+
+/** What a worker says of itself when it starts. */
+export interface WorkerProfile {
+  host: string;
+  pid: number;
+  commands: { app: string; name: string }[];
+  max_tasks: number;
+  /** Milliseconds of silence after which it counts as dead. */
+  dead_after: number;
+}
+
+/** A row of `command_worker`. */
+export interface WorkerRow extends WorkerProfile {
+  id: RecordId;
+  started: Date;
+  /** Absent once it has been declared dead. */
+  beat_at?: Date;
+  died_at?: Date;
+  running: number;
+}
+
+export async function registerWorker(db: Database, profile: WorkerProfile): Promise<RecordId> {
+  const id = new RecordId("command_worker", newKey());
+  await db.query(
+    "{ CREATE $id CONTENT $profile RETURN NONE; UPDATE $id SET started = time::now(), beat_at = time::now(), running = 0 RETURN NONE; }",
+    { id, profile },
+  );
+  return id;
+}
+
+export interface Pulse {
+  /** False once this worker has been declared dead. */
+  alive: boolean;
+  now: Date;
+  /** Workers that are overdue or dead. */
+  silent: Pick<WorkerRow, "id" | "dead_after" | "died_at">[];
+}
+
+const OVERDUE = "beat_at < time::now() - 1ms * dead_after";
+
+/** One write per worker, however many commands it holds. */
+export async function beat(db: Database, id: RecordId, running: number): Promise<Pulse> {
+  const [pulse] = await db.query<[Pulse]>(
+    `{ LET $beaten = UPDATE $id SET beat_at = time::now(), running = $running WHERE beat_at RETURN VALUE true;
+       RETURN { alive: array::len($beaten) = 1, now: time::now(),
+         silent: (SELECT id, dead_after, died_at FROM command_worker WHERE ${OVERDUE}) }; }`,
+    { id, running },
+  );
+  return pulse;
+}
+
+function releaseClaims(cause: "crash" | "release"): string {
+  return `FOR $record IN (DELETE command_claim:[$id]..[$id, {}] RETURN BEFORE) { ${handBack("$record", cause)} }`;
+}
+
+/**
+ * Declares a worker dead unless it has beaten since, and hands its commands back. Returns whether it was
+ * alive until now. Its record stays a while, and is swept again: a claim that it had in flight may yet commit.
+ */
+export async function reapWorker(db: Database, id: RecordId): Promise<boolean> {
+  const [declared] = await db.query<[boolean]>(
+    `{ LET $declared = UPDATE $id SET beat_at = NONE, died_at = time::now(), running = 0 WHERE beat_at AND ${OVERDUE} RETURN VALUE true;
+       IF !$id.beat_at {
+         ${releaseClaims("crash")};
+         DELETE $id WHERE died_at < time::now() - $linger;
+       };
+       RETURN array::len($declared) = 1; }`,
+    { id, linger: toDuration(60_000) },
+  );
+  return declared;
+}
+
+/** Hands back whatever a worker still holds, and removes it. Safe to send twice. */
+export async function retireWorker(db: Database, id: RecordId): Promise<void> {
+  await db.query(`{ ${releaseClaims("release")}; DELETE $id; }`, { id });
+}
+
+export async function readWorkers(db: Database): Promise<WorkerRow[]> {
+  const [workers] = await db.query<[WorkerRow[]]>("SELECT * FROM command_worker");
+  return workers;
+}

@@ -1,0 +1,57 @@
+import { pino } from "pino";
+import { UnsupportedError } from "../errors.ts";
+import { idText, newCommandId } from "../queue/ids.ts";
+import { DEFAULT_MAX_PAYLOAD } from "../queue/storable.ts";
+import { withExecutionFields } from "../registry/command-output.ts";
+import type { CommandContext } from "../registry/context.ts";
+import type { CommandDefinition } from "../registry/registry.ts";
+import { validate } from "../registry/validate.ts";
+import { invoke } from "../worker/invoke.ts";
+import { storedResult } from "../worker/outcome.ts";
+
+function needs(name: string): never {
+  throw new UnsupportedError(
+    `This handler uses ctx.${name}. Pass your own to callHandler, or run it in a test queue.`,
+  );
+}
+
+/**
+ * Calls a handler once with no queue, validating its input and output, and returns the result as it would be
+ * stored. Steps simply run and sleeps return at once. `context` replaces any part of `ctx`.
+ */
+export async function callHandler<Args, Result>(
+  command: CommandDefinition<Args, Result>,
+  args: NoInfer<Args>,
+  context: Partial<CommandContext> = {},
+): Promise<Result> {
+  const { input, output, handler } = command.settings;
+  const ctx: CommandContext = {
+    commandId: idText(newCommandId()),
+    appName: command.app,
+    commandName: command.name,
+    executionStartedAt: new Date(),
+    userContext: {},
+    tenant: undefined,
+    attempt: 1,
+    signal: new AbortController().signal,
+    log: pino({ level: "silent" }),
+    parents: [],
+    progress() {},
+    step: async (_, work) => work(),
+    async sleep() {},
+    snooze: () => needs("snooze"),
+    submit: () => needs("submit"),
+    commitWith: () => needs("commitWith"),
+    transaction: () => needs("transaction"),
+    db: new Proxy({}, { get: () => needs("db") }) as CommandContext["db"],
+    ...context,
+  };
+  const started = performance.now();
+  const returned = await invoke(handler, await validate(input, args, "args"), ctx, () => {});
+  const result = await validate(
+    output,
+    withExecutionFields(output, returned, ctx, performance.now() - started),
+    "result",
+  );
+  return storedResult(result, DEFAULT_MAX_PAYLOAD).value as Result;
+}

@@ -1,0 +1,69 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Client } from "../client/client.ts";
+import { queueOf } from "../client/create-queue.ts";
+import type { Queue } from "../client/queue.ts";
+import { type Duration, duration } from "../config/duration.ts";
+import { parseOptions } from "../config/issues.ts";
+import { createPool, type Pool } from "../db/pool.ts";
+import { stopHost } from "../db/store-control.ts";
+import { advanceClock } from "../queue/time.ts";
+import type { WorkerOptions } from "../worker/options.ts";
+import { WorkerProcess } from "../worker/worker.ts";
+
+/** How a test queue's worker runs. It is silent unless `logLevel` says otherwise. */
+export type TestQueueOptions = Pick<
+  WorkerOptions,
+  "commands" | "maxTasks" | "keep" | "webhooks" | "logger" | "logLevel" | "maxPayloadBytes"
+>;
+
+/** A queue on a store of its own. Nothing runs except during `runUntilIdle`. */
+export interface TestQueue extends Queue {
+  /** A pool on the database that handlers see as `ctx.db`. */
+  readonly db: Pool;
+  /** Runs commands until none is running and none can start before more time passes. */
+  runUntilIdle(): Promise<void>;
+  /** Moves the queue's clock on: delays, backoff, sleeps, expiry, rates, schedules and `keep`. Not `Date.now()`. */
+  advanceTime(by: Duration): Promise<void>;
+}
+
+/** Starts a throwaway queue on the real engine, in a temporary folder that `close()` deletes. */
+export async function createTestQueue(options: TestQueueOptions = {}): Promise<TestQueue> {
+  const folder = await mkdtemp(join(tmpdir(), "surreal-commands-test-"));
+  // All given, so that nothing in the environment can point a test at real data.
+  const database = {
+    url: `rocksdb://${folder}`,
+    user: "test",
+    password: crypto.randomUUID(),
+    namespace: "test",
+    database: "test",
+  };
+  const client = new Client({ ...database, maxPayloadBytes: options.maxPayloadBytes });
+  const db = createPool({ ...database, minConnections: 0 });
+  const close = async (): Promise<void> => {
+    await Promise.all([client.close(), db.close()]);
+    await stopHost(folder);
+    await rm(folder, { recursive: true, force: true, maxRetries: 5 });
+  };
+  await client.link.connection().catch(async (error) => {
+    await close();
+    throw error;
+  });
+
+  return {
+    ...queueOf(client),
+    db,
+    close,
+    [Symbol.asyncDispose]: close,
+    async runUntilIdle() {
+      await client.submitter.flushed();
+      const worker = await WorkerProcess.start({ logLevel: "silent", ...options, ...database });
+      await worker.untilIdle().finally(() => worker.stop(true));
+    },
+    async advanceTime(by) {
+      await client.submitter.flushed();
+      await advanceClock(client.link, parseOptions(duration, by, "Cannot advance time"));
+    },
+  };
+}

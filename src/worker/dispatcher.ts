@@ -1,0 +1,181 @@
+import { Feed } from "../db/feed.ts";
+import type { Link } from "../db/link.ts";
+import { Loop } from "../loop.ts";
+import { type ClaimResult, claim } from "../queue/claim.ts";
+import { isRefusal } from "../queue/fence.ts";
+import { idText } from "../queue/ids.ts";
+import { type TicketId, watchTickets } from "../queue/tickets.ts";
+import { Board } from "./board.ts";
+import { Controls } from "./controls.ts";
+import type { Identity, OpenClaim } from "./identity.ts";
+import type { Job } from "./job.ts";
+import { Permits } from "./permits.ts";
+import { type Choice, Planner } from "./plan.ts";
+import { Rates } from "./rates.ts";
+import { routeSome } from "./router.ts";
+import type { Runner } from "./runner.ts";
+import { Scout } from "./scout.ts";
+import type { Served } from "./served.ts";
+
+/** What the dispatcher needs of the rest of the worker. */
+export interface DispatcherParts {
+  link: Link;
+  commands: ReadonlyMap<string, Served>;
+  runner: Runner;
+  /** The worker's identity; a new one if it has been declared dead. */
+  identity(): Promise<Identity>;
+  onDeclaredDead(identity: Identity): void;
+  onError(error: unknown): void;
+}
+
+/**
+ * Keeps the runner supplied. Each step: learn of tickets (by LIVE, or a page of a sweep), file any that need
+ * a limit key, plan, pass the limits, claim. One claim is in flight at a time, while earlier ones run.
+ */
+export class Dispatcher {
+  readonly loop: Loop;
+  readonly #parts: DispatcherParts;
+  readonly #board: Board;
+  readonly #scout: Scout;
+  readonly #feed: Feed;
+  readonly #controls = new Controls();
+  readonly #permits = new Permits();
+  readonly #rates = new Rates();
+  #claimed = 0;
+  #controlsStale = true;
+  #sweepWanted = true;
+  #identity: Identity | undefined;
+
+  constructor(parts: DispatcherParts) {
+    this.#parts = parts;
+    this.#board = new Board(parts.commands);
+    this.#scout = new Scout(parts.link, this.#board, parts.commands.values());
+    this.loop = new Loop(() => this.#step(), parts.onError);
+    this.#feed = new Feed(
+      parts.link,
+      async (connection, count) => [
+        await watchTickets(connection, (ticket) => {
+          if (this.#board.see(ticket)) this.loop.wake();
+          count();
+        }),
+      ],
+      () => this.loop.wake(),
+    );
+  }
+
+  /** Looks for work that no notification told of. */
+  sweep(): void {
+    this.#sweepWanted = true;
+    this.loop.wake();
+  }
+
+  reloadControls(): void {
+    this.#controlsStale = true;
+    this.loop.wake();
+  }
+
+  async close(): Promise<void> {
+    await this.loop.close();
+    this.#feed.stop();
+  }
+
+  get #untilSweep(): number {
+    const { endedAt, cost } = this.#scout.lastSweep;
+    return this.#sweepWanted || this.#scout.sweeping
+      ? 0
+      : endedAt + this.#feed.pollDelay(cost) - performance.now();
+  }
+
+  async #step(): Promise<number> {
+    const { link } = this.#parts;
+    const identity = await this.#parts.identity();
+    if (identity !== this.#identity) this.#permits.forget();
+    this.#identity = identity;
+    await identity.recover(link);
+    // Subscribe before sweeping: a ticket written between the two would otherwise wait for the next sweep.
+    if (await this.#feed.ensure()) this.#sweepWanted = true;
+    if (this.#controlsStale) await this.#loadControls();
+    if (this.#untilSweep <= 0) {
+      this.#sweepWanted &&= this.#scout.sweeping;
+      await this.#scout.sweepOn();
+    }
+    if (this.#board.unrouted.size > 0) await routeSome(link, this.#board, this.#scout);
+
+    try {
+      const busy = (await this.#fill(identity)) || this.#board.unrouted.size > 0;
+      return busy ? 0 : Math.min(this.#untilSweep, this.#permits.nextTry, this.#rates.nextTry);
+    } catch (error) {
+      if (isRefusal(error, "paused")) this.#controlsStale = true;
+      else if (isRefusal(error, "dead")) this.#parts.onDeclaredDead(identity);
+      else throw error;
+      return 0;
+    }
+  }
+
+  async #loadControls(): Promise<void> {
+    this.#controlsStale = false;
+    await this.#controls.load(this.#parts.link).catch((error) => {
+      this.#controlsStale = true;
+      throw error;
+    });
+  }
+
+  /** Returns whether it did anything, in which case there may be more to do. */
+  async #fill(identity: Identity): Promise<boolean> {
+    const { link, runner } = this.#parts;
+    const room = runner.room();
+    const { choices, frontier } = new Planner(
+      this.#board,
+      this.#controls,
+      room,
+      this.#permits.allowance,
+      this.#rates.allowance,
+    );
+    const admitted = await this.#rates.admit(link, await this.#permits.admit(link, identity, choices));
+    if (admitted.length > 0) await this.#claim(identity, admitted);
+    runner.reconsider();
+    await this.#rates.returnUnused(link);
+    if (frontier && this.#board.has(frontier)) {
+      const share = Math.ceil(
+        Math.min(room.count, room.free + frontier.lane.command.runsWithin(room.ahead)) /
+          Math.min(4, this.#board.tenants.size),
+      );
+      await this.#scout.refill(frontier, Math.max(share, 32));
+    }
+    return choices.length > 0 || frontier !== undefined;
+  }
+
+  async #claim(identity: Identity, choices: readonly Choice[]): Promise<void> {
+    const { link, runner } = this.#parts;
+    const slot = identity.takeSlot();
+    const picks = choices.map(({ entry, count }) => ({ ticket: entry.ticket as TicketId, count }));
+    const result = await claim(link, identity.id, slot, picks).catch((error) => {
+      identity.lose(slot);
+      throw error;
+    });
+    for (const [index, { entry }] of choices.entries()) {
+      const take = result.takes[index];
+      if (take?.ids.length)
+        this.#board.see({ id: entry.ticket as TicketId, size: take.left, item_bytes: entry.itemBytes });
+      else this.#board.miss(entry);
+    }
+    // If this worker was declared dead meanwhile, these commands have been handed to others.
+    if (!identity.dead) runner.add(this.#jobsOf(result, choices, identity.open(slot, result.rows.length)));
+  }
+
+  #jobsOf({ rows, takes }: ClaimResult, choices: readonly Choice[], claim: OpenClaim): Job[] {
+    const claimedAt = performance.now();
+    const jobs: Job[] = [];
+    // The rows are the tried ids in the same order, less those that were no longer waiting.
+    for (const [index, { entry, rules }] of choices.entries()) {
+      const shares = rules.permits.map((gate) => this.#permits.shareOf(gate));
+      for (const id of takes[index]?.ids ?? []) {
+        const row = rows[jobs.length];
+        if (!row || (row.id.id !== id.id && idText(row.id) !== idText(id))) continue;
+        this.#rates.use(rules.rates);
+        jobs.push({ row, command: entry.lane.command, shares, claim, claimedAt, order: this.#claimed++ });
+      }
+    }
+    return jobs;
+  }
+}

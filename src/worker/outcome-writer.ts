@@ -1,0 +1,87 @@
+import { isConflict } from "../db/conflict.ts";
+import type { Database } from "../db/database.ts";
+import { QueryError } from "../errors.ts";
+import { Loop } from "../loop.ts";
+import { finish, type Outcome } from "../queue/finish.ts";
+import { batchSize } from "../queue/groups.ts";
+import { signal } from "../queue/signals.ts";
+import type { Job } from "./job.ts";
+import type { Reporter } from "./reporter.ts";
+
+interface Pending {
+  outcome: Outcome;
+  job: Job;
+  bytes: number;
+}
+
+const MAX_BATCH = 500;
+
+/**
+ * Writes outcomes in batches, and keeps each until it is stored: through an outage of any length, a command
+ * that has run is not run again.
+ */
+export class OutcomeWriter {
+  readonly loop: Loop;
+  readonly #db: Database;
+  readonly #reporter: Reporter;
+  readonly #onWritten: () => void;
+  readonly #pending: Pending[] = [];
+  #limit = MAX_BATCH;
+
+  constructor(db: Database, reporter: Reporter, onWritten: () => void) {
+    this.#db = db;
+    this.#reporter = reporter;
+    this.#onWritten = onWritten;
+    this.loop = new Loop(() => this.#step(), reporter.problem);
+  }
+
+  /** Whether claiming should wait for writing to catch up. */
+  get isBehind(): boolean {
+    return this.#pending.length > MAX_BATCH * 3;
+  }
+
+  add(outcome: Outcome, job: Job): void {
+    this.#reporter.outcome(outcome, job.command.retry);
+    if (outcome.stored) job.claim.settle();
+    else this.#pending.push({ outcome, job, bytes: outcome.bytes });
+    this.loop.wake();
+  }
+
+  async #step(): Promise<number> {
+    const batch = this.#pending.slice(0, batchSize(this.#pending, this.#limit));
+    const [first] = batch;
+    if (!first) return Number.POSITIVE_INFINITY;
+    try {
+      await finish(
+        this.#db,
+        batch.map(({ outcome }) => outcome),
+      );
+    } catch (error) {
+      if (!(error instanceof QueryError) || isConflict(error)) throw error;
+      // Halving finds the outcome that the database refuses, and spares its neighbours.
+      this.#limit = Math.ceil(batch.length / 2);
+      if (batch.length > 1) return 0;
+      await this.#failInstead(first.outcome, error);
+    }
+    this.#limit = Math.min(this.#limit * 2, MAX_BATCH);
+    for (const { job } of this.#pending.splice(0, batch.length)) job.claim.settle();
+    this.#onWritten();
+    return 0;
+  }
+
+  /**
+   * Fails a command whose own values the database refuses. A database that refuses every write, as one with
+   * a full disk does, must not fail anything: so the outcome is tried once more after proof that writes work.
+   */
+  async #failInstead(outcome: Outcome, error: QueryError): Promise<void> {
+    await signal(this.#db, "changes");
+    const { id, claim, app, name, tenant, duration } = outcome;
+    const message = `The database refused its outcome: ${error.message}`.slice(0, 2000);
+    await finish(this.#db, [outcome]).catch((again) => {
+      if (!(again instanceof QueryError)) throw again;
+      return finish(this.#db, [
+        { id, claim, app, name, tenant, duration, status: "failed", message, bytes: 0 },
+      ]);
+    });
+  }
+}

@@ -1,0 +1,43 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "pino";
+import { Submitter } from "../client/submitter.ts";
+import type { DatabaseConfig } from "../config/database.ts";
+import type { Link } from "../db/link.ts";
+import { Pool } from "../db/pool.ts";
+import type { PoolSettings } from "../db/pool-options.ts";
+import { ConnectionError } from "../errors.ts";
+import type { Run } from "./run.ts";
+
+/** What handlers use, in the worker's own thread or in one of theirs. */
+export interface Services {
+  /** The queue's own connection. Nothing that the queue writes waits behind handlers for the pool. */
+  link: Link;
+  pool: Pool;
+  submitter: Submitter;
+  log: Logger;
+  maxPayloadBytes: number;
+}
+
+export interface ServiceSettings {
+  database: DatabaseConfig;
+  pool: PoolSettings;
+  maxPayloadBytes: number;
+}
+
+export function createServices(settings: ServiceSettings, link: Link, log: Logger): Services {
+  const { database, pool, maxPayloadBytes } = settings;
+  return { link, log, maxPayloadBytes, pool: new Pool(database, pool), submitter: new Submitter(link) };
+}
+
+/** Waits out an outage for as long as the run lasts, so that it costs no attempt. `work` must be safe to repeat. */
+export async function persist<T>(run: Run, work: () => Promise<T>): Promise<T> {
+  for (;;) {
+    if (run.reason) throw run.reason;
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof ConnectionError)) throw error;
+    }
+    await sleep(100 + Math.random() * 400);
+  }
+}

@@ -1,0 +1,199 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "pino";
+import { DEFAULT_CONNECT_POLICY, WORKER_CONNECT_POLICY } from "../db/connect.ts";
+import { ConfigError, messageOf } from "../errors.ts";
+import { Loop } from "../loop.ts";
+import { publishDefinitions } from "../queue/definitions.ts";
+import { openQueueLink } from "../queue/open.ts";
+import type { Topic } from "../queue/signals.ts";
+import { commandKey, fullName } from "../registry/registry.ts";
+import { AbortedError, claimLost } from "./aborted-error.ts";
+import { Dispatcher } from "./dispatcher.ts";
+import { execute } from "./execute.ts";
+import { createLogger } from "./logger.ts";
+import { resolveWorkerOptions, type WorkerOptions, type WorkerSettings } from "./options.ts";
+import { OutcomeWriter } from "./outcome-writer.ts";
+import { checkOwnership } from "./ownership.ts";
+import { Presence } from "./presence.ts";
+import { Pruner } from "./pruner.ts";
+import { Reporter } from "./reporter.ts";
+import { Runner } from "./runner.ts";
+import { declareSchedules, Scheduler } from "./scheduler.ts";
+import { Served } from "./served.ts";
+import { createServices, type Services } from "./services.ts";
+import { ThreadPool } from "./thread-pool.ts";
+import { tidy } from "./tidy.ts";
+import { Timekeeper } from "./timekeeper.ts";
+
+/** How long a stopping worker waits for a database that is not answering. */
+const LAST_WRITES = 5000;
+
+/** Waits for `work`, for `ms` at most, or until `signal` aborts. */
+async function within(ms: number, work: Promise<unknown>, signal?: AbortSignal): Promise<void> {
+  const done = new AbortController();
+  const stop = (): void => done.abort();
+  if (signal?.aborted) return;
+  signal?.addEventListener("abort", stop);
+  await Promise.race([work, sleep(ms, undefined, { signal: done.signal }).catch(() => {})]).finally(stop);
+}
+
+/** Puts a worker's parts together, and starts and stops them in order. */
+export class WorkerProcess {
+  readonly services: Services;
+  readonly #settings: WorkerSettings;
+  readonly #presence: Presence;
+  readonly #outcomes: OutcomeWriter;
+  readonly #threads: ThreadPool;
+  readonly #runner: Runner;
+  readonly #dispatcher: Dispatcher;
+  readonly #timekeeper: Timekeeper;
+  readonly #scheduler: Scheduler;
+  readonly #upkeep: Loop[];
+  readonly #hurry = new AbortController();
+  #stopping: Promise<void> | undefined;
+
+  private constructor(settings: WorkerSettings, log: Logger) {
+    const { maxTasks, maxPayloadBytes } = settings;
+    const link = openQueueLink(settings.database, WORKER_CONNECT_POLICY);
+    const reporter = new Reporter(log);
+    const onError = reporter.problem;
+    const onRoom = (): void => {
+      this.#presence.load = this.#runner.running.size;
+      this.#dispatcher.loop.wake();
+    };
+    const pruner = new Pruner(link, settings.keep);
+
+    this.#settings = settings;
+    this.services = createServices(settings, link, log);
+    this.#presence = new Presence(link, settings, log, () => {
+      this.#runner.abandonAll(claimLost());
+      onRoom();
+    });
+    this.#outcomes = new OutcomeWriter(link, reporter, onRoom);
+    this.#threads = new ThreadPool(settings, this.services);
+    this.#runner = new Runner({
+      maxTasks,
+      maxPayloadBytes,
+      outcomes: this.#outcomes,
+      onRoom,
+      execute: (run) => {
+        this.#presence.load = this.#runner.running.size;
+        return run.command.definition.settings.isolation === "thread"
+          ? this.#threads.execute(run)
+          : execute(run, this.services);
+      },
+    });
+    this.#dispatcher = new Dispatcher({
+      link,
+      commands: new Map(
+        settings.commands.map((definition) => [
+          commandKey(definition),
+          new Served(definition, settings.retry),
+        ]),
+      ),
+      runner: this.#runner,
+      identity: () => this.#presence.identity(),
+      onDeclaredDead: (identity) => this.#presence.declareDead(identity),
+      onError,
+    });
+    this.#timekeeper = new Timekeeper(link, (topic) => this.#hear(topic), onError);
+    this.#scheduler = new Scheduler(link, maxPayloadBytes, onError);
+    this.#upkeep = [() => checkOwnership(link, this.#runner), () => pruner.step(), () => tidy(link)].map(
+      (step) => new Loop(step, onError),
+    );
+  }
+
+  /** Fails for a wrong setting or an unreachable database. Once started, a worker reconnects for ever. */
+  static async start(options: WorkerOptions): Promise<WorkerProcess> {
+    const settings = resolveWorkerOptions(options);
+    const { commands, maxPayloadBytes } = settings;
+    if (commands.length === 0)
+      throw new ConfigError(
+        "Cannot start the worker: no command is defined. Import the modules that call command() first.",
+      );
+    const homeless = commands.find(({ file, settings }) => settings.isolation === "thread" && !file);
+    if (homeless)
+      throw new ConfigError(
+        `Cannot start the worker: ${fullName(homeless)} has isolation "thread" but is not defined in a file.`,
+      );
+
+    const worker = new WorkerProcess(settings, settings.logger ?? (await createLogger(settings.logLevel)));
+    const { link } = worker.services;
+    try {
+      await link.connection(DEFAULT_CONNECT_POLICY);
+      await declareSchedules(link, commands, maxPayloadBytes);
+      await publishDefinitions(link, commands);
+      await worker.#presence.identity();
+    } catch (error) {
+      await link.close();
+      throw error;
+    }
+    for (const loop of [
+      worker.#dispatcher.loop,
+      worker.#timekeeper.loop,
+      worker.#scheduler.loop,
+      ...worker.#upkeep,
+    ])
+      loop.wake();
+    return worker;
+  }
+
+  get settings(): WorkerSettings {
+    return this.#settings;
+  }
+
+  /** Settles when nothing is running, and nothing more can start until time passes. */
+  async untilIdle(): Promise<void> {
+    const activity = (): number => this.#runner.claimed + this.#timekeeper.fired;
+    for (let before = -1; before !== activity(); ) {
+      before = activity();
+      await this.#runner.idle();
+      await this.#outcomes.loop.rested();
+      await this.#scheduler.loop.rested();
+      this.#timekeeper.poll();
+      await this.#timekeeper.loop.rested();
+      this.#dispatcher.sweep();
+      await this.#dispatcher.loop.rested();
+    }
+    await Promise.all(this.#upkeep.map((loop) => loop.rested()));
+  }
+
+  stop(now: boolean): Promise<void> {
+    if (now) this.#hurry.abort();
+    this.#stopping ??= this.#stop();
+    return this.#stopping;
+  }
+
+  #hear(topic: Topic): void {
+    if (topic === "controls") this.#dispatcher.reloadControls();
+    else if (topic === "schedules") this.#scheduler.reload();
+    else this.#dispatcher.sweep();
+  }
+
+  async #stop(): Promise<void> {
+    const { link, pool, submitter, log } = this.services;
+    this.#runner.stopStarting();
+    const claiming = Promise.all([
+      this.#dispatcher.close(),
+      this.#timekeeper.close(),
+      this.#scheduler.loop.close(),
+    ]);
+    await within(this.#settings.gracePeriod, this.#runner.idle(), this.#hurry.signal);
+    this.#runner.abandonAll(
+      new AbortedError("The worker is stopping. The command will run again elsewhere."),
+    );
+
+    await within(
+      LAST_WRITES,
+      Promise.all([claiming, submitter.flushed()]).then(() => this.#outcomes.loop.rested()),
+    );
+    for (const loop of [this.#outcomes.loop, ...this.#upkeep]) void loop.close();
+    // Before their commands go back, so that none runs here and elsewhere at once.
+    await this.#threads.close();
+    const retired = this.#presence.retire().catch((error) => {
+      log.warn(`Could not hand commands back (${messageOf(error)}). Other workers will take them over.`);
+    });
+    await within(LAST_WRITES, retired);
+    await Promise.all([pool.close(), link.close()]);
+  }
+}
