@@ -43,7 +43,7 @@ export async function runBatch<const Queries extends readonly (BoundQuery | Batc
   db: Database,
   queries: Queries,
 ): Promise<BatchResults<Queries>> {
-  const dialect = await db.dialect();
+  const dialect = { ...(await db.dialect()), inTransaction: true };
   const variables: Record<string, unknown> = {};
   // A block gives each query one result, and parameter names of its own.
   const blocks = queries.map((query, position) => {

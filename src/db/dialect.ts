@@ -5,6 +5,8 @@ export interface Dialect {
   readonly major: number;
   /** The function that builds a record id, or a range of them, from a table name and a key. */
   readonly recordFunction: string;
+  /** Set within a transaction, where some reads must be written differently. */
+  readonly inTransaction?: boolean;
 }
 
 export function dialectOf(reported: string): Dialect {

@@ -51,7 +51,7 @@ export class Transaction implements Database {
 
   async dialect(): Promise<Dialect> {
     this.#assertOpen();
-    return this.#host.connection.dialect();
+    return { ...(await this.#host.connection.dialect()), inTransaction: true };
   }
 
   /**

@@ -1,0 +1,84 @@
+import { UnsupportedError } from "../errors.ts";
+import { leavesOf, usesFullText } from "./direct-access.ts";
+import type { AnyRow } from "./field-path.ts";
+import type { ReadPlan, Term, WritePlan } from "./plan.ts";
+import type { TableSchema } from "./table-schema.ts";
+
+const CAPABILITIES = {
+  graph: "relations and graph traversal",
+  transactions: "transactions",
+  references: "fetching references",
+  fullText: "full-text search",
+  bulk: "writing many records at once",
+  aggregates: "aggregates and groupBy",
+  subqueries: "subqueries",
+  surql: "SurrealQL functions and raw SurrealQL",
+};
+
+/** What a backend may lack. */
+export type Capability = keyof typeof CAPABILITIES;
+
+/**
+ * A store for models. It is given only plans whose capabilities it supports, with values already
+ * validated, and throws `UnsupportedError` for anything else that it cannot do.
+ */
+export interface Backend {
+  /** For messages, such as `SurrealDB`. */
+  readonly name: string;
+  supports(capability: Capability): boolean;
+  /** Called when a model is given this backend, to refuse field kinds and options early. */
+  checkSchema?(schema: TableSchema): void;
+  /** Rows have their `id` as a `RecordId`. Records named by id come back in the order asked. */
+  read(plan: ReadPlan): Promise<AnyRow[]>;
+  /** Returns the records as written, or as they were before a delete. */
+  write(plan: WritePlan): Promise<AnyRow[]>;
+  /** As `write`, returning only how many records there were. */
+  writeAndCount(plan: WritePlan): Promise<number>;
+  explain?(plan: ReadPlan, full: boolean): Promise<unknown>;
+  /** Does nothing if the table is there. */
+  createTable(schema: TableSchema): Promise<void>;
+  dropTable(schema: TableSchema): Promise<void>;
+}
+
+function termNeeds(term: Term): Capability[] {
+  if (term.kind === "subquery") return ["subqueries", ...readNeeds(term.plan)];
+  if (term.kind === "aggregate") return term.name === "count" ? [] : ["aggregates"];
+  return term.kind === "raw" || term.kind === "call" ? ["surql"] : [];
+}
+
+export function readNeeds({ source, where, columns, groupBy, fetch }: ReadPlan): Capability[] {
+  const operands = where
+    .flatMap(leavesOf)
+    .flatMap((leaf) => (leaf.kind === "compare" ? leaf.operand : leaf.kind === "term" ? leaf.term : []));
+  const needs = [...operands, ...columns.map(({ term }) => term)].flatMap(termNeeds);
+  if (source.kind === "graph") needs.push("graph");
+  if (source.kind === "query") needs.push("subqueries", ...readNeeds(source.plan));
+  if (where.some(usesFullText)) needs.push("fullText");
+  if (groupBy.length > 0) needs.push("aggregates");
+  if (fetch.length > 0) needs.push("references");
+  return needs;
+}
+
+export function writeNeeds(plan: WritePlan): Capability[] {
+  if (plan.action === "insert") return plan.edges ? ["graph"] : plan.rows.length > 1 ? ["bulk"] : [];
+  const { source } = plan.target;
+  const needs = readNeeds(plan.target);
+  if (source.kind !== "records" || source.ids.length > 1) needs.push("bulk");
+  if (plan.action !== "delete" && plan.change.kind === "set")
+    needs.push(...plan.change.assignments.flatMap(({ term }) => termNeeds(term)));
+  return needs;
+}
+
+export function schemaNeeds({ relation, indexes }: TableSchema): Capability[] {
+  const needs: Capability[] = relation ? ["graph"] : [];
+  return indexes.some((index) => index.fullText) ? [...needs, "fullText"] : needs;
+}
+
+export function assertSupports(backend: Backend, needs: readonly Capability[]): void {
+  const missing = needs.find((capability) => !backend.supports(capability));
+  if (missing) {
+    throw new UnsupportedError(
+      `${backend.name} does not support ${CAPABILITIES[missing]} ("${missing}"). Check backend.supports() first, or keep this model in SurrealDB.`,
+    );
+  }
+}

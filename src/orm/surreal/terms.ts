@@ -1,0 +1,101 @@
+import { type Condition, countOf, isId, type Operator, type ReadPlan, type Term } from "../plan.ts";
+import { aliasOf } from "./columns.ts";
+import { quotePath, type Writer } from "./writer.ts";
+
+/** A writer that can also write the subqueries within terms. */
+export type QueryWriter = Writer & { select(plan: ReadPlan): string };
+
+const AGGREGATES = {
+  count: "count",
+  sum: "math::sum",
+  mean: "math::mean",
+  min: "math::min",
+  max: "math::max",
+  earliest: "time::min",
+  latest: "time::max",
+};
+const SYMBOLS: Partial<Record<Operator, string>> = {
+  eq: "=",
+  ne: "!=",
+  gt: ">",
+  gte: ">=",
+  lt: "<",
+  lte: "<=",
+  in: "IN",
+  contains: "CONTAINS",
+};
+
+function subquery(out: QueryWriter, plan: ReadPlan, form: "rows" | "values" | "scalar" | "count"): string {
+  if (form === "count") return `((${out.select(countOf(plan))})[0].count ?? 0)`;
+  const [column] = plan.columns;
+  const rows = `(${out.select(plan)})`;
+  if (form === "rows" || !column) return rows;
+  return `${rows}${form === "scalar" ? "[0]" : ""}.${quotePath(aliasOf(column, 0))}`;
+}
+
+export function writeTerm(out: QueryWriter, term: Term): string {
+  switch (term.kind) {
+    case "field": {
+      const field = `${term.outer ? "$parent." : ""}${quotePath(term.path)}`;
+      return term.exact ? `[${field}, (IF ${out.isType("datetime", field)} { <string> ${field} })]` : field;
+    }
+    case "value":
+      return out.bind(term.value);
+    case "call":
+      return `${term.name}(${term.args.map((arg) => writeTerm(out, arg)).join(", ")})`;
+    case "aggregate":
+      return `${AGGREGATES[term.name]}(${term.path ? quotePath(term.path) : ""})`;
+    case "subquery":
+      return subquery(out, term.plan, term.form);
+    case "raw":
+      return out.raw(term.query);
+  }
+}
+
+function writeComparison(
+  out: QueryWriter,
+  path: readonly string[],
+  operator: Operator,
+  operand: string,
+): string {
+  const field = quotePath(path);
+  // String functions fail the whole query on a value of another type.
+  const ofText = (test: string): string => `(${out.isType("string", field)} AND ${test})`;
+  if (operator === "startsWith") return ofText(`string::starts_with(${field}, ${operand})`);
+  if (operator === "regex") return ofText(`string::matches(${field}, ${operand})`);
+  if (operator === "icontains")
+    return ofText(`string::contains(string::lowercase(${field}), string::lowercase(${operand}))`);
+  if (operator === "matches") return `${field} ${out.nextMatch()} ${operand}`;
+  const comparison = `${field} ${SYMBOLS[operator]} ${operand}`;
+  // NONE and NULL sort below everything, so "expires < now" would hold for what never expires.
+  return operator.startsWith("lt") && !isId(path)
+    ? `(${comparison} AND ${field} NOT IN [NONE, NULL])`
+    : comparison;
+}
+
+export function writeCondition(out: QueryWriter, condition: Condition): string {
+  switch (condition.kind) {
+    case "compare":
+      return writeComparison(out, condition.path, condition.operator, writeTerm(out, condition.operand));
+    case "null":
+    case "none":
+      return `${quotePath(condition.path)} = ${condition.kind.toUpperCase()}`;
+    case "not":
+      return `!(${writeCondition(out, condition.condition)})`;
+    case "term":
+      return writeTerm(out, condition.term);
+    default: {
+      const parts = condition.conditions.map((child) => writeCondition(out, child));
+      return parts.length === 0
+        ? String(condition.kind === "and")
+        : `(${parts.join(` ${condition.kind.toUpperCase()} `)})`;
+    }
+  }
+}
+
+/** A `WHERE` clause with its leading space, or nothing. */
+export function writeWhere(out: QueryWriter, conditions: readonly Condition[]): string {
+  return conditions.length === 0
+    ? ""
+    : ` WHERE ${conditions.map((condition) => writeCondition(out, condition)).join(" AND ")}`;
+}
