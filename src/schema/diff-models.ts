@@ -3,6 +3,7 @@ import type { Database } from "../db/database.ts";
 import { ConfigError } from "../errors.ts";
 import type { AnalyzerDefinition, IndexDefinition, TableDefinition } from "../orm/table-definition.ts";
 import { diffTables, type SchemaChange } from "../orm/table-diff.ts";
+import { canonicalPath } from "../orm/type-text.ts";
 import { introspect, type LiveIndex, type LiveTable } from "./introspect.ts";
 import { tokenize, unquote } from "./tokens.ts";
 
@@ -34,6 +35,19 @@ function definitionOf(table: LiveTable, analyzers: readonly AnalyzerDefinition[]
   };
 }
 
+/** The clauses that models do not describe stay, so they are no difference in either direction. */
+function withClauses(table: TableDefinition, existing: TableDefinition | undefined): TableDefinition {
+  const keyOf = (name: string): string => canonicalPath(name).join(".");
+  const clauses = new Map(existing?.fields.map((field) => [keyOf(field.name), field.clauses]));
+  return {
+    ...table,
+    fields: table.fields.map((field) => ({
+      ...field,
+      clauses: field.clauses ?? clauses.get(keyOf(field.name)),
+    })),
+  };
+}
+
 /** An index is built from committed rows, so a table is written only after its new indexes are defined. */
 function indexesBeforeWrites(statements: readonly string[], tables: readonly TableDefinition[]): string[] {
   const isLate = (statement: string): boolean =>
@@ -62,7 +76,12 @@ export async function diffModels(db: Database, models: readonly TableSource[]): 
   }
   const live = await introspect(db, (name) => wanted.has(name));
   const existing = live.tables.map((table) => definitionOf(table, live.analyzers));
-  const tables = [...wanted.values()];
+  const tables = [...wanted.values()].map((table) =>
+    withClauses(
+      table,
+      existing.find(({ name }) => name === table.name),
+    ),
+  );
   const { up, down } = diffTables(existing, tables, await db.dialect());
   return { up: indexesBeforeWrites(up, tables), down: indexesBeforeWrites(down, tables) };
 }

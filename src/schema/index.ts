@@ -12,5 +12,5 @@ export {
 } from "./migrate.ts";
 export { recordIdSchema } from "./record-id-schema.ts";
 export { resetDatabase } from "./reset.ts";
-export type { Changes, FieldPath, Patch, Selected } from "./row-paths.ts";
+export type { FieldPath, Patch } from "./row-paths.ts";
 export { type TableMethods, tableMethods, type ViewMethods, viewMethods } from "./table-methods.ts";

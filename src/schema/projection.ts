@@ -1,29 +1,29 @@
-import { escapeIdent } from "surrealdb";
+import { BoundQuery } from "surrealdb";
+import { type Expression, rawSurql } from "../orm/expression.ts";
+import { parsePath } from "../orm/field-path.ts";
+import { quote } from "../orm/surreal/writer.ts";
 
-function splitPath(path: string): string[] {
-  const steps = [""];
-  for (const [piece, escaped] of path.matchAll(/\\(.)|./gs)) {
-    if (piece === ".") steps.push("");
-    else steps[steps.length - 1] += escaped ?? piece;
-  }
-  return steps;
-}
-
-function project(paths: readonly string[][]): string {
+/** Each first step, with the SurrealQL that reads the wanted parts below it. */
+function project(paths: readonly string[][]): [string, string][] {
   const below = new Map<string, string[][]>();
   for (const [first = "", ...rest] of paths) below.set(first, [...(below.get(first) ?? []), rest]);
-  return [...below]
-    .map(
-      ([name, rests]) =>
-        escapeIdent(name) + (rests.some((rest) => rest.length === 0) ? "" : `.{${project(rests)}}`),
-    )
-    .join(", ");
+  return [...below].map(([name, rests]) => {
+    if (rests.some((rest) => rest.length === 0)) return [name, quote(name)];
+    return [
+      name,
+      `${quote(name)}.{${project(rests)
+        .map(([, text]) => text)
+        .join(", ")}}`,
+    ];
+  });
 }
 
 /**
- * Field paths as a SELECT list: `a.b` and `a.c` give `a.{b, c}`. Unlike plain paths, this keeps an array
+ * Field paths as values to select: `a.b` and `a.c` give `a.{b, c}`. Unlike plain paths, this keeps an array
  * of objects an array, and an absent parent absent.
  */
-export function projection(paths: readonly string[]): string {
-  return project(paths.map(splitPath));
+export function projection(paths: readonly string[]): Record<string, Expression> {
+  return Object.fromEntries(
+    project(paths.map(parsePath)).map(([name, text]) => [name, rawSurql(new BoundQuery(text))]),
+  );
 }

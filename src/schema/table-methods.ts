@@ -1,16 +1,22 @@
-import { escapeIdent, RecordId, Table } from "surrealdb";
+import { RecordId, Table } from "surrealdb";
 import { z } from "zod";
 import { parseOptions } from "../config/issues.ts";
 import type { Database } from "../db/database.ts";
 import { ValidationError } from "../errors.ts";
+import { from, insert, relate } from "../orm/builders.ts";
+import { type AnyRow, isPlainObject } from "../orm/field-path.ts";
+import type { PatchOperation } from "../orm/plan.ts";
+import type { Query } from "../orm/query.ts";
+import { quote } from "../orm/surreal/writer.ts";
 import { projection } from "./projection.ts";
 import type { Changes, FieldPath, Patch, Selected } from "./row-paths.ts";
 
-interface AnyRow {
+interface Stored {
   id: RecordId;
 }
 
-interface Reads<Row extends AnyRow> {
+interface Reads<Row extends Stored, Update> {
+  query: () => Query<Row, Row, Update>;
   select: {
     (id: Row["id"]): Promise<Row | undefined>;
     <const Path extends FieldPath<Row>>(
@@ -24,7 +30,7 @@ interface Reads<Row extends AnyRow> {
   };
 }
 
-interface Writes<Row extends AnyRow, Create, Update> {
+interface Writes<Row extends Stored, Create, Update> {
   create: (content: Create) => Promise<Row>;
   update: (id: Row["id"], content: Update) => Promise<Row | undefined>;
   updateAll: (content: Update) => Promise<Row[]>;
@@ -39,12 +45,12 @@ type Suffixed<Methods, Name extends string> = {
   [Verb in keyof Methods & string as `${Verb}${Name}`]: Methods[Verb];
 };
 
-/** A generated client's methods for a view: `selectX` and `selectAllX`. */
-export type ViewMethods<Name extends string, Row extends AnyRow> = Suffixed<Reads<Row>, Name>;
+/** A generated client's methods for a view: `selectX`, `selectAllX` and `queryX`. */
+export type ViewMethods<Name extends string, Row extends Stored> = Suffixed<Reads<Row, never>, Name>;
 
 /** A generated client's methods for a table, from `selectX` to `deleteX`. */
-export type TableMethods<Name extends string, Row extends AnyRow, Create, Update> = Suffixed<
-  Reads<Row> & Writes<Row, Create, Update>,
+export type TableMethods<Name extends string, Row extends Stored, Create, Update> = Suffixed<
+  Reads<Row, Update> & Writes<Row, Create, Update>,
   Name
 >;
 
@@ -56,44 +62,36 @@ function suffixed<Methods>(methods: object, name: string): Methods {
   ) as Methods;
 }
 
-function access(db: Database, table: string) {
-  const record = (id: unknown): RecordId => {
-    // Checked again here: from untyped code, a table in place of an id would reach every record.
-    if (id instanceof RecordId && id.table.name === table) return id;
-    const got =
-      id instanceof RecordId
-        ? `one of ${id.table.name}`
-        : typeof id === "string"
-          ? "a string"
-          : "something else";
-    throw new ValidationError(
-      `Expected a record id of ${table}, got ${got}. Use new RecordId(${JSON.stringify(table)}, key).`,
-    );
-  };
-  const run = async (query: string, target: RecordId | Table, data?: unknown): Promise<unknown[]> =>
-    (await db.query<[unknown[]]>(query, { target, data }))[0];
-  return {
-    record,
-    all: (query: string, data?: unknown) => run(query, new Table(table), data),
-    one: async (query: string, id: unknown, data?: unknown) => (await run(query, record(id), data))[0],
-  };
+/** Checked again at run time: from untyped code, a table in place of an id would reach every record. */
+function recordOf(table: string, id: unknown): RecordId {
+  if (id instanceof RecordId && id.table.name === table) return id;
+  const got =
+    id instanceof RecordId
+      ? `one of ${id.table.name}`
+      : typeof id === "string"
+        ? "a string"
+        : "something else";
+  throw new ValidationError(
+    `Expected a record id of ${table}, got ${got}. Use new RecordId(${JSON.stringify(table)}, key).`,
+  );
 }
 
 /** Called by generated code. */
-export function viewMethods<Name extends string, Row extends AnyRow>(
+export function viewMethods<Name extends string, Row extends Stored>(
   db: Database,
   name: Name,
   table: string,
 ): ViewMethods<Name, Row> {
-  const { one, all } = access(db, table);
-  const select = (options: unknown): string => {
+  const select = (target: string | RecordId, options: unknown) => {
     const { fields } = parseOptions(selectOptions, options, `Cannot select from ${table}`);
-    return `SELECT ${fields ? projection(fields) : "*"} FROM $target`;
+    const query = from(target).using(db);
+    return fields ? query.select(projection(fields)) : query;
   };
   return suffixed(
     {
-      select: async (id: unknown, options?: unknown) => one(select(options), id),
-      selectAll: async (options?: unknown) => all(select(options)),
+      query: () => from(table).using(db),
+      select: async (id: unknown, options?: unknown) => select(recordOf(table, id), options).one(),
+      selectAll: async (options?: unknown) => select(table, options).all(),
     },
     name,
   );
@@ -106,46 +104,42 @@ interface TableTraits {
 }
 
 function writeMethods(db: Database, table: string, { relation, keep = [] }: TableTraits): object {
-  const { record, one, all } = access(db, table);
+  type Target = RecordId | Table;
+  const records = (target: Target): Query => from(target).using(db).wholeTable();
   // 2.x drops an edge's ends unless the new content holds them.
   const kept = [...(relation ? ["in", "out"] : []), ...keep].map(
-    (name) => `${JSON.stringify(name)}: ${escapeIdent(name)}`,
+    (name) => `${JSON.stringify(name)}: ${quote(name)}`,
   );
-  const content =
-    kept.length > 0
-      ? `object::from_entries(array::concat(object::entries($data), object::entries({ ${kept.join(", ")} })))`
-      : "$data";
-  const updates = { update: `CONTENT ${content}`, change: "MERGE $data", modify: "PATCH $data" };
-  const checked = (data: unknown): object => {
-    // The engine takes NONE as an empty record, and would erase every field.
-    if (typeof data === "object" && data !== null) return data;
-    throw new ValidationError(
-      `Cannot write to ${table}: the data must be an object, got ${data === null ? "null" : typeof data}.`,
-    );
+
+  async function replace(target: Target, data: AnyRow): Promise<unknown[]> {
+    // The builder also refuses data that is not an object.
+    if (kept.length === 0 || !isPlainObject(data)) return records(target).replace(data);
+    const entries = `array::concat(object::entries($data), object::entries({ ${kept.join(", ")} }))`;
+    return (
+      await db.query<[unknown[]]>(`UPDATE $target CONTENT object::from_entries(${entries})`, { target, data })
+    )[0];
+  }
+
+  const updates: Record<string, (target: Target, data: never) => PromiseLike<unknown[]>> = {
+    update: replace,
+    change: (target, data: AnyRow) => records(target).merge(data),
+    modify: (target, patches: PatchOperation[]) => records(target).patch(patches),
   };
   return {
-    async create(data: { id?: unknown }) {
-      checked(data);
-      if (data.id instanceof RecordId) record(data.id);
-      return (
-        await all(
-          relation ? `INSERT RELATION INTO ${escapeIdent(table)} $data` : "CREATE $target CONTENT $data",
-          data,
-        )
-      )[0];
-    },
-    delete: (id: unknown) => one("DELETE $target RETURN BEFORE", id),
+    create: async (data: AnyRow & { in: RecordId; out: RecordId }) =>
+      (relation ? relate(data?.in, table, data?.out, data) : insert(table, [data])).one(db),
+    delete: async (id: unknown) => records(recordOf(table, id)).delete().one(),
     ...Object.fromEntries(
-      Object.entries(updates).flatMap(([verb, clause]) => [
-        [verb, async (id: unknown, data: unknown) => one(`UPDATE $target ${clause}`, id, checked(data))],
-        [`${verb}All`, async (data: unknown) => all(`UPDATE $target ${clause}`, checked(data))],
+      Object.entries(updates).flatMap(([verb, write]) => [
+        [verb, async (id: unknown, data: never) => (await write(recordOf(table, id), data))[0]],
+        [`${verb}All`, async (data: never) => write(new Table(table), data)],
       ]),
     ),
   };
 }
 
 /** Called by generated code. */
-export function tableMethods<Name extends string, Row extends AnyRow, Create, Update>(
+export function tableMethods<Name extends string, Row extends Stored, Create, Update>(
   db: Database,
   name: Name,
   table: string,

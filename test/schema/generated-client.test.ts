@@ -128,8 +128,8 @@ test("untyped code cannot reach a whole table, or another one, through an id", a
   for (const id of ["blog_post", new Table("blog_post"), ada, undefined]) {
     await expect(client.deleteBlogPost(id)).rejects.toThrow("Expected a record id of blog_post");
   }
-  await expect(client.createBlogPost({ id: ada, title: "t" })).rejects.toThrow("got one of user");
-  await expect(client.updateAllBlogPost(undefined)).rejects.toThrow("must be an object");
+  await expect(client.createBlogPost({ id: ada, title: "t" })).rejects.toThrow("one of user");
+  await expect(client.updateAllBlogPost(undefined)).rejects.toThrow("must be a plain object");
   expect(await client.selectAllBlogPost()).toEqual([post]);
 });
 
@@ -137,4 +137,16 @@ test("the plain SDK is within reach", async () => {
   const { client } = await blog();
   await client.createUser({ id: ada, name: "Ada" });
   expect(await client.db.lease(({ sdk }) => sdk.select(ada))).toMatchObject({ name: "Ada" });
+});
+
+test("the query builder starts from a table", async () => {
+  const { client } = await blog();
+  for (const name of ["Ada", "Bob"]) await client.createUser({ name });
+  expect(
+    await client
+      .queryUser()
+      .where({ name: { startsWith: "B" } })
+      .select("name")
+      .all(),
+  ).toEqual([{ name: "Bob" }]);
 });

@@ -36,6 +36,8 @@ await client.changeUser(ada, { nick: undefined, address: { zip: 1 }, extra: { an
 await client.modifyUser(ada, [{ op: "add", path: "/pets/-", value: { name: "Rex", age: 1 } }, { op: "remove", path: "/address/zip" }]);
 await client.createBlogPost({ title: "t", anything: 1 });
 await client.createLikes({ in: ada, out: post, stars: 1 });
+const names = await client.queryUser().where({ "address.zip": { gt: 1 } }).select("name").all();
+same<typeof names, { name: string }[]>(true);
 await client.db.lease(({ sdk }) => sdk.version());
 
 await submitCommand("text_utils", "uppercase", { text: "hi" });
@@ -72,6 +74,7 @@ const WRONG = [
   ['(await client.selectAllUser({ fields: ["name"] }))[0]?.role', /'role' does not exist/],
   ["(await client.selectUser(ada)).name", /possibly 'undefined'/],
   ["client.createLikes({ in: post, out: post, stars: 1 })", /"blog_post".*"user"/],
+  ['client.queryUser().where({ nmae: "a" })', /nmae/],
   ["client.createTitles({})", /'createTitles' does not exist/],
   ['submitCommand("text_utils", "uppercase", { text: 42 })', /'number' is not assignable to type 'string'/],
 ];
