@@ -1,5 +1,7 @@
 #!/usr/bin/env node
 import { cliProgram } from "./src/cli/program.ts";
 import { run } from "./src/cli/run.ts";
+import { withImpliedSubmit } from "./src/cli/submit.ts";
 
-await run(cliProgram());
+const program = cliProgram();
+await run(program, withImpliedSubmit(program, process.argv.slice(2)));

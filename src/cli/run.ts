@@ -27,7 +27,7 @@ function report(error: unknown): number {
  * Runs a program as the whole process. An action fails by throwing one of our errors or by setting
  * `process.exitCode`. The process then ends, whatever users' modules have left open.
  */
-export async function run(program: Command): Promise<never> {
+export async function run(program: Command, words: string[] = process.argv.slice(2)): Promise<never> {
   const streams = [process.stdout, process.stderr];
   for (const stream of streams) {
     // The reader has gone, as in `… | head`.
@@ -36,7 +36,7 @@ export async function run(program: Command): Promise<never> {
     );
   }
   try {
-    await program.parseAsync();
+    await program.parseAsync(words, { from: "user" });
   } catch (error) {
     process.exitCode = report(error);
   }

@@ -90,7 +90,7 @@ function parseFields(
 }
 
 async function submit(outer: Command, app: string | undefined, words: string[]): Promise<void> {
-  if (app === undefined) return (outer.parent?.args.length ? outer : outer.parent)?.help({ error: true });
+  if (app === undefined) return outer.help({ error: true });
   const [name = "", ...rest] = words[0]?.startsWith("-") ? ["", ...words] : words;
   const modules = [outer.opts<SubmitFlags>().importModules ?? [], modulesAmong(rest)].flat();
   await importModules(modules.length > 0 ? modules.join(",") : undefined);
@@ -154,7 +154,7 @@ async function submit(outer: Command, app: string | undefined, words: string[]):
 
 export function addSubmitCommand(program: Command): void {
   const command = program
-    .command("submit", { isDefault: true })
+    .command("submit")
     .summary("submit a command; the word submit can be left out")
     .description("Submit a command. `surreal-commands <app> <command> --help` lists its arguments.")
     .usage("[options] <app> <command> [--field value ...]")
@@ -162,4 +162,17 @@ export function addSubmitCommand(program: Command): void {
     .argument("[command and fields...]")
     .passThroughOptions();
   addSubmitFlags(command).action((app: string | undefined, words: string[]) => submit(command, app, words));
+}
+
+/** Puts in the word `submit` where it was left out. Commander's default command would take `--help` for itself. */
+export function withImpliedSubmit(program: Command, words: string[]): string[] {
+  const own = [
+    "help",
+    "-h",
+    "--help",
+    "-V",
+    "--version",
+    ...program.commands.map((command) => command.name()),
+  ];
+  return words[0] === undefined || own.includes(words[0]) ? words : ["submit", ...words];
 }

@@ -47,6 +47,9 @@ const BATCHED = `{
   CREATE command_event:['completed', time::micros($now), $batch] SET kind = 'completed', groups = $groups RETURN NONE;
 }`;
 
+const REMOVE_COMPLETED =
+  "FOR $done IN $removed { DELETE $done.id WHERE claim = $done.claim AND status = 'completed' }";
+
 function oneByOne(whenStale: string): string {
   return `{
     LET $now = ${NOW};
@@ -62,9 +65,7 @@ function oneByOne(whenStale: string): string {
         dependants = IF $outcome.followUp { array::append(dependants ?? [], $outcome.followUp.id) } ELSE { dependants },
         crashes = IF $outcome.untouched { crashes }, crashed = IF $outcome.untouched { crashed }, fail_on_crash = NONE
         WHERE ${ownedBy("$outcome")} RETURN VALUE true;
-      IF !$stored { ${whenStale} }
-      ELSE IF $outcome.followUp { ${createFrom("$outcome.followUp")} }
-      ELSE IF $outcome.remove { DELETE $outcome.id };
+      IF !$stored { ${whenStale} } ELSE IF $outcome.followUp { ${createFrom("$outcome.followUp")} };
     };
   }`;
 }
@@ -117,6 +118,9 @@ export async function finish(db: Database, outcomes: readonly Outcome[]): Promis
     rest = [...outcomes];
   }
   if (rest.length > 0) await db.query(oneByOne("NONE"), { outcomes: rest.map(forDatabase) });
+  // In a transaction of its own: on 3.0 the event would not learn which row it was.
+  const removed = rest.filter(({ remove }) => remove).map(({ id, claim }) => ({ id, claim }));
+  if (removed.length > 0) await db.query(REMOVE_COMPLETED, { removed });
 }
 
 /**

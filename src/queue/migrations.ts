@@ -47,7 +47,8 @@ const bookkeeping = `
     LET $now = time::now() + $command_clock;
     LET $micros = time::micros($now);
     LET $row = IF $event = 'DELETE' { $before } ELSE { $after };
-    LET $id = $row.id;
+    -- On 3.0, a row that is written and then deleted in one transaction arrives here with no id.
+    LET $id = $row.id ?? command:unknown;
     LET $key = <string> record::id($id);
     LET $from = IF $event = 'CREATE' { 'new' } ELSE { $before.status ?? 'new' };
     LET $to = IF $event = 'DELETE' { 'removed' } ELSE { $after.status ?? 'new' };

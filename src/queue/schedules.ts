@@ -69,5 +69,6 @@ export async function tickSchedule(
        RETURN $id.*; }`,
     { id: seen.id, due: seen.next_at, cron: seen.cron, drafts, next },
   );
-  return row ?? undefined;
+  // On 3.0, a record read back in the transaction that wrote it has no id.
+  return row ? { ...row, id: seen.id } : undefined;
 }

@@ -5,7 +5,8 @@ import type { CommandId } from "./ids.ts";
 import { TICKET_SIZE } from "./tickets.ts";
 import { NOW } from "./time.ts";
 
-const BATCHED = `{
+// It goes last in its transaction: a LET outlives its block, and would silence the event for what follows.
+const BATCHED = `
   LET $command_batch = true;
   LET $micros = time::micros($now);
   INSERT INTO command $rows.map(|$row| {
@@ -15,8 +16,7 @@ const BATCHED = `{
   INSERT INTO command_ticket $groups.map(|$group| {
     id: [$group.app, $group.name, $group.tenant, '', $group.rank, $micros, $group.key], ids: $group.ids, item_bytes: $group.item_bytes
   }) RETURN NONE;
-  CREATE command_event:['submitted', $micros, $batch] SET kind = 'submitted', groups = $groups.{ app, name, tenant, ids } RETURN NONE;
-};`;
+  CREATE command_event:['submitted', $micros, $batch] SET kind = 'submitted', groups = $groups.{ app, name, tenant, ids } RETURN NONE;`;
 
 // Writing the key's record is what makes two racing submits conflict, so that the second sees the first.
 const ONE_BY_ONE = `
@@ -63,7 +63,7 @@ export async function submit(db: Database, drafts: readonly Draft[]): Promise<Co
   const others = drafts.filter((draft) => !isPlain(draft));
   const keys = others.flatMap(({ unique }) => unique ?? []);
   const [holders] = await db.query<[CommandId[]]>(
-    `{ LET $now = ${NOW}; ${plain.length > 0 ? BATCHED : ""} ${others.length > 0 ? ONE_BY_ONE : ""} RETURN $keys.command; }`,
+    `{ LET $now = ${NOW}; ${others.length > 0 ? ONE_BY_ONE : ""} ${plain.length > 0 ? BATCHED : ""} RETURN $keys.command; }`,
     { ...batchedVariables(plain), drafts: others, keys },
   );
   let next = 0;

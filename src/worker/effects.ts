@@ -45,7 +45,7 @@ export class Effects {
         await transaction.commit();
         await signal(link, "changes").catch(() => {});
       }
-      return { ...outcome, stored: true };
+      return { ...outcome, stored: true, plain: false };
     } catch (error) {
       if (isRefusal(error, "stale")) return undefined;
       throw error;

@@ -42,7 +42,7 @@ export class OutcomeWriter {
 
   add(outcome: Outcome, job: Job): void {
     this.#reporter.outcome(outcome, job.command.retry);
-    if (outcome.stored) job.claim.settle();
+    if (outcome.stored && !outcome.remove) job.claim.settle();
     else this.#pending.push({ outcome, job, bytes: outcome.bytes });
     this.loop.wake();
   }

@@ -6,6 +6,7 @@ import { onTestFinished } from "vitest";
 export async function startProxy(database) {
   const target = new URL(database.url);
   const pairs = new Set();
+  const sent = [];
   let refusing = false;
   let trigger;
 
@@ -16,6 +17,7 @@ export async function startProxy(database) {
     pairs.add(pair);
     client.on("data", (bytes) => {
       if (pair.frozen) return;
+      sent.push(bytes);
       if (trigger?.matches(bytes)) {
         pair.doomed = trigger.fired;
         trigger = undefined;
@@ -50,6 +52,8 @@ export async function startProxy(database) {
   return {
     database: { ...database, url: `ws://127.0.0.1:${server.address().port}/rpc` },
     cut,
+    /** How many requests so far held `text`. */
+    count: (text) => sent.filter((bytes) => unmask(bytes).includes(text)).length,
     /** Stops forwarding on the sockets that are open now, and leaves them open. */
     freeze() {
       for (const pair of pairs) pair.frozen = true;

@@ -1,0 +1,133 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { setUpWorkers } from "../support/worker-process.ts";
+
+test("three processes run 10,000 commands, each exactly once", async () => {
+  const { spawn, submitMany, waitForAll, events } = setUpWorkers();
+  const env = { SURREAL_COMMANDS_DEAD_AFTER: "" };
+  await Promise.all([spawn({ env }), spawn({ env }), spawn({ env })]);
+  const ids = await submitMany(10_000, "run");
+  const results = await waitForAll(ids);
+  expect(results.filter(({ status, attempts }) => status !== "completed" || attempts !== 1)).toEqual([]);
+  expect(
+    events("start")
+      .map(({ id }) => id)
+      .sort(),
+  ).toEqual(ids.toSorted());
+  expect(new Set(results.map(({ result }) => result.pid)).size).toBeGreaterThan(1);
+});
+
+test("after kill -9 its commands finish elsewhere: no attempt spent, steps kept, onCrash honoured", async () => {
+  const { cwd, queue, spawn, waitForAll, events } = setUpWorkers();
+  const doomed = await spawn();
+  const ids = await queue.submitCommands(
+    ["run", "steps", "limited", "limited", "once"].map((name) => ({
+      app: "job",
+      name,
+      args: { until: "go" },
+    })),
+  );
+  await expect.poll(() => events("start")).toHaveLength(5);
+  const { child: heir } = await spawn();
+  doomed.child.kill("SIGKILL");
+  await doomed.exited;
+  writeFileSync(join(cwd, "go"), "");
+
+  const moved = { status: "completed", attempts: 1, result: { pid: heir.pid } };
+  expect(await waitForAll(ids)).toMatchObject([
+    moved,
+    { ...moved, result: { first: doomed.child.pid, pid: heir.pid } },
+    moved,
+    moved,
+    { status: "failed", errorMessage: expect.stringMatching('onCrash is "fail"') },
+  ]);
+  expect([events("start").length, events("step").length]).toEqual([9, 1]);
+});
+
+test("a command that kills its worker three times fails, and those beside it do not", async () => {
+  const { queue, spawn, submitMany, waitForAll, events } = setUpWorkers();
+  const ids = await submitMany(4, "run", (n) => (n === 1 ? { kill: true } : { ms: 200 }));
+  const ended = waitForAll(ids);
+  let deaths = 0;
+  while (await Promise.race([(await spawn()).exited, ended.then(() => false)])) deaths++;
+  expect((await ended).map(({ status }) => status)).toEqual([
+    "completed",
+    "failed",
+    "completed",
+    "completed",
+  ]);
+  expect((await queue.getCommandStatus(ids[1])).errorMessage).toMatch("died 3 times");
+  expect([deaths, events("start").filter(({ id }) => id === ids[1]).length]).toEqual([3, 3]);
+});
+
+test("a handler that spins for longer than the dead-worker timeout keeps its claim", async () => {
+  const { queue, spawn, events } = setUpWorkers();
+  await Promise.all([spawn(), spawn()]);
+  expect(await queue.executeCommand("job", "run", { spin: 4500 })).toMatchObject({
+    status: "completed",
+    attempts: 1,
+  });
+  expect(events("start")).toHaveLength(1);
+});
+
+test("a frozen worker is replaced; woken, it aborts its run, writes nothing, and rejoins", async () => {
+  const { cwd, queue, spawn, events } = setUpWorkers();
+  const frozen = await spawn();
+  const id = await queue.submitCommand("job", "run", { until: "go" });
+  await expect.poll(() => events("start")).toHaveLength(1);
+  const heir = await spawn();
+  frozen.child.kill("SIGSTOP");
+  await expect.poll(() => events("start")).toHaveLength(2);
+  frozen.child.kill("SIGCONT");
+  await expect.poll(() => events("abort")).toMatchObject([{ pid: frozen.child.pid }]);
+  writeFileSync(join(cwd, "go"), "");
+  expect((await queue.waitForCommand(id)).result).toEqual({ pid: heir.child.pid });
+
+  heir.child.kill("SIGTERM");
+  await heir.exited;
+  expect((await queue.executeCommand("job", "run", {})).result).toEqual({ pid: frozen.child.pid });
+});
+
+test("SIGTERM finishes running work, and a second signal hands the rest back at once", async () => {
+  const { cwd, queue, spawn, events } = setUpWorkers();
+  const worker = await spawn();
+  const [finishing, endless] = await queue.submitCommands(
+    ["go", "never"].map((until) => ({ app: "job", name: "run", args: { until } })),
+  );
+  await expect.poll(() => events("start")).toHaveLength(2);
+  worker.child.kill("SIGTERM");
+  await worker.prints("Stopping");
+  const later = await queue.submitCommand("job", "run", {});
+  writeFileSync(join(cwd, "go"), "");
+  await queue.waitForCommand(finishing);
+  await expect
+    .poll(() => worker.child.kill("SIGTERM") && worker.output.stdout, { interval: 100 })
+    .toMatch("Handing running commands back");
+  expect((await worker.exited).code).toBe(0);
+  expect(await queue.getCommandStatuses([endless, later])).toMatchObject(
+    Array(2).fill({ status: "new", attempts: 0 }),
+  );
+});
+
+test("in a thread, a cancel or a timeout stops a busy loop", async () => {
+  const { queue, spawn, events } = setUpWorkers();
+  await spawn({ args: ["--max-tasks", "2"] });
+  const [canceled, timedOut] = await queue.submitCommands(
+    [1, 2].map(() => ({ app: "job", name: "threaded", args: { spin: 7000 } })),
+  );
+  await expect.poll(() => events("start")).toHaveLength(2);
+  await queue.cancelCommand(canceled);
+  expect((await queue.executeCommand("job", "run", {})).status).toBe("completed");
+  expect((await queue.waitForCommand(timedOut)).errorMessage).toBe("It ran past its timeout of 5s.");
+  // These two outlast the loops, which would have recorded their ends by then.
+  const after = await Promise.all(
+    [{ ms: 2500 }, { fail: "thrown in a thread" }].map((args) =>
+      queue.executeCommand("job", "threaded", args),
+    ),
+  );
+  expect(after).toMatchObject([{ status: "completed" }, { errorMessage: "thrown in a thread" }]);
+  expect(events().filter(({ id, event }) => [canceled, timedOut].includes(id) && event !== "start")).toEqual(
+    [],
+  );
+});
