@@ -69,8 +69,9 @@ const bookkeeping = `
     IF $to = 'new' {
       IF $row.wait_reason != 'blocked' {
         LET $since = $row.run_at ?? $row.created;
+        -- Never an id that an earlier ticket had: a worker that saw that one go could delete this one unread.
         LET $ticket = command_ticket:[$row.app, $row.name, $tenant, '', 0 - <int> ($row.priority ?? 0),
-          IF $since.is_datetime() { time::micros($since) } ELSE { $micros }, $key];
+          IF $since.is_datetime() { time::micros($since) } ELSE { $micros }, string::concat($key, '.', $micros)];
         IF $row.run_at > $now {
           UPSERT command_timer:[time::micros($row.run_at), 'due', $key] SET command = $id, ticket = $ticket RETURN NONE;
         } ELSE {

@@ -24,11 +24,14 @@ export interface WorkerRow extends WorkerProfile {
   running: number;
 }
 
+/** The heartbeat's thread needs a moment to start, however short the worker's own timeout is. */
+const TIME_TO_FIRST_BEAT = 10_000;
+
 export async function registerWorker(db: Database, profile: WorkerProfile): Promise<RecordId> {
   const id = new RecordId("command_worker", newKey());
   await db.query(
-    "{ CREATE $id CONTENT $profile RETURN NONE; UPDATE $id SET started = time::now(), beat_at = time::now(), running = 0 RETURN NONE; }",
-    { id, profile },
+    "{ CREATE $id CONTENT $profile RETURN NONE; UPDATE $id SET started = time::now(), beat_at = time::now() + $headStart, running = 0 RETURN NONE; }",
+    { id, profile, headStart: toDuration(Math.max(0, TIME_TO_FIRST_BEAT - profile.dead_after)) },
   );
   return id;
 }

@@ -81,9 +81,14 @@ export class Runner {
     this.#settle(job, undefined);
   }
 
+  /** Gives up everything. The claims are not settled: their records must keep listing these rows until they go back. */
   abandonAll(reason: Error): void {
-    for (const job of this.#backlog.extract(() => true)) job.claim.settle();
-    for (const job of [...this.running.keys()]) this.abandon(job, reason);
+    const runs = [...this.running.values()];
+    this.#backlog.extract(() => true);
+    this.running.clear();
+    this.#alone = undefined;
+    for (const run of runs) run.abort(reason);
+    this.#startReady();
   }
 
   /** Starts nothing more, and hands back what has not started. */
