@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { BoundQuery, escapeIdent } from "surrealdb";
 import { ValidationError } from "../errors.ts";
 import { retryConflicts } from "./conflict.ts";
@@ -44,20 +45,21 @@ export async function runBatch<const Queries extends readonly (BoundQuery | Batc
   queries: Queries,
 ): Promise<BatchResults<Queries>> {
   const dialect = { ...(await db.dialect()), inTransaction: true };
-  const variables: Record<string, unknown> = {};
-  // A block gives each query one result, and parameter names of its own.
-  const blocks = queries.map((query, position) => {
+  // A query may hold several statements, and only 3.x answers BEGIN, so a marker ends each one's results.
+  const marker = randomUUID();
+  const variables: Record<string, unknown> = { batch_end: marker };
+  const parts = queries.map((query, position) => {
     const { text, parameters } = surqlOf(query, position, dialect);
+    // Queries may use the same parameter names.
     const lets = Object.entries(parameters).map(([name, value], index) => {
       variables[`batch_${position}_${index}`] = value;
       return `LET $${escapeIdent(name)} = $batch_${position}_${index}; `;
     });
-    return `{ ${lets.join("")}${text}\n};`;
+    return `${lets.join("")}${text}\n; $batch_end;`;
   });
-  const results = await retryConflicts(() => db.query(`BEGIN; ${blocks.join(" ")} COMMIT`, variables));
-  // 3.x answers BEGIN and COMMIT too.
-  const first = results.length > queries.length ? 1 : 0;
+  const results = await retryConflicts(() => db.query(`BEGIN; ${parts.join(" ")} COMMIT`, variables));
+  const last = results.filter((_, index) => results[index + 1] === marker);
   return queries.map((query, position) =>
-    query instanceof BoundQuery ? results[first + position] : query.decode(results[first + position]),
+    query instanceof BoundQuery ? last[position] : query.decode(last[position]),
   ) as BatchResults<Queries>;
 }

@@ -1,7 +1,7 @@
 import { BoundExcluded, RecordId, RecordIdRange, type RecordIdValue, Table } from "surrealdb";
 import { ValidationError } from "../errors.ts";
 import { checkGroups } from "./check-plan.ts";
-import { distinctIds } from "./direct-access.ts";
+import { distinct } from "./direct-access.ts";
 import type { AnyRow } from "./field-path.ts";
 import { idIn, type Link } from "./fields.ts";
 import { planOf, type Source } from "./plan.ts";
@@ -20,7 +20,7 @@ function sourceOf(target: unknown): Source {
   if (target instanceof Table) return { kind: "table", table: target.name };
   if (target instanceof RecordId) return { kind: "records", ids: [target] };
   if (Array.isArray(target) && target.every((id) => id instanceof RecordId))
-    return { kind: "records", ids: distinctIds(target) };
+    return { kind: "records", ids: distinct(target) };
   if (target instanceof ReadableQuery) return { kind: "query", plan: checkGroups(target.plan) };
   if (target instanceof RecordIdRange) {
     const { table, begin, end } = target;

@@ -1,6 +1,6 @@
 import { RecordId } from "surrealdb";
 import { ValidationError } from "../errors.ts";
-import type { AnyRow, Path, Selected } from "./field-path.ts";
+import type { Path, Selected } from "./field-path.ts";
 import { type FieldType, tablesOf } from "./field-type.ts";
 import { or, pathIn } from "./filter.ts";
 import { DEFAULT_PAGE_SIZE, type Page } from "./paginate.ts";
@@ -19,6 +19,9 @@ export interface GridOptions<Row, Field extends Path<Row> = Path<Row>> {
   /** A larger page is cut to this size. Default 100. */
   maxSize?: number;
 }
+
+/** {@link GridOptions} once the compiler has checked the names. */
+export type GridRules = Pick<GridOptions<unknown>, keyof GridOptions<unknown>>;
 
 /** A query string, or the same already parsed, flat or nested. */
 export type GridParameters = URLSearchParams | string | Record<string, unknown>;
@@ -114,7 +117,7 @@ function assertAllowed(field: string, allowed: readonly string[], verb: string):
 }
 
 /** The query with a request's search, filters and sort, showing only the allowed fields. */
-export function applyGrid(base: Query, request: GridRequest, options: GridOptions<unknown>): Query {
+export function applyGrid(base: Query, request: GridRequest, options: GridRules): Query {
   const { fields, searchable = fields, filterable = fields, sortable = fields } = options;
   const { schema, orderBy } = base.plan;
   if (request.filters.length + request.sort.length > MAX_TERMS)

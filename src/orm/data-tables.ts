@@ -7,6 +7,7 @@ import {
   type GridParameters,
   type GridRequest,
   type GridRow,
+  type GridRules,
   numberIn,
 } from "./data-grid.ts";
 import type { Path } from "./field-path.ts";
@@ -24,7 +25,7 @@ export interface DataTablesResponse<Row> {
   error?: string;
 }
 
-function requestOf(given: Map<string, string>, base: Query, options: GridOptions<unknown>): GridRequest {
+function requestOf(given: Map<string, string>, base: Query, options: GridRules): GridRequest {
   const { schema } = base.plan;
   const request: GridRequest = { search: given.get("search[value]") ?? "", filters: [], sort: [] };
   for (let index = 0; given.has(`order[${index}][column]`); index++) {
@@ -50,7 +51,7 @@ function requestOf(given: Map<string, string>, base: Query, options: GridOptions
 function queryOf(
   given: Map<string, string>,
   base: Query,
-  options: GridOptions<unknown>,
+  options: GridRules,
 ): { matches: Query; page: Query } {
   const { maxSize = DEFAULT_MAX_SIZE } = options;
   const matches = applyGrid(base, requestOf(given, base, options), options);

@@ -3,11 +3,14 @@ import { type Condition, isId, type KeyRange, type ReadPlan } from "./plan.ts";
 
 const BOUNDS = ["gt", "gte", "lt", "lte"];
 
-export function distinctIds(ids: readonly RecordId[]): readonly RecordId[] {
-  if (ids.length < 2) return ids;
-  const text = ({ table, id }: RecordId): string =>
-    `${table.name}\0${typeof id === "string" ? `"${id}` : toSurqlString(id)}`;
-  return [...new Map(ids.map((id) => [text(id), id])).values()];
+function identity(value: unknown): string {
+  if (value instanceof RecordId) return `${value.table.name}\0${identity(value.id)}`;
+  return typeof value === "string" ? `"${value}` : toSurqlString(value);
+}
+
+/** Each value once. The engine would give a record once for each mention. */
+export function distinct<T>(values: readonly T[]): readonly T[] {
+  return values.length < 2 ? values : [...new Map(values.map((value) => [identity(value), value])).values()];
 }
 
 /** The ids that a condition lists, if that is all it does. */
@@ -49,7 +52,7 @@ export function withDirectAccess(plan: ReadPlan): ReadPlan {
     if (ids)
       return {
         ...plan,
-        source: { kind: "records", ids: distinctIds(ids) },
+        source: { kind: "records", ids: distinct(ids) },
         where: where.filter((other) => other !== condition),
       };
   }

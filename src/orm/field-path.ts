@@ -46,15 +46,17 @@ export type ValueAt<Row, P> = P extends keyof Row
     : unknown;
 
 /** The paths whose value, when present, is a `T`. */
-export type PathTo<Row, T> = {
-  [P in Path<Row> as P]: unknown extends ValueAt<Row, P>
-    ? P
-    : NonNullable<ValueAt<Row, P>> extends T
-      ? P
-      : never;
-} extends infer Paths
-  ? Extract<Paths[keyof Paths], string>
-  : never;
+export type PathTo<Row, T> = string extends keyof Row
+  ? string
+  : {
+        [P in Path<Row> as P]: unknown extends ValueAt<Row, P>
+          ? P
+          : NonNullable<ValueAt<Row, P>> extends T
+            ? P
+            : never;
+      } extends infer Paths
+    ? Extract<Paths[keyof Paths], string>
+    : never;
 
 type Head<P> = P extends `${infer First}.${string}` ? First : P & string;
 type Tail<P, First> = P extends `${First & string}.${infer Rest}` ? Rest : never;

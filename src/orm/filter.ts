@@ -1,5 +1,6 @@
 import { RecordId, type RecordIdValue } from "surrealdb";
 import { ValidationError } from "../errors.ts";
+import { distinct } from "./direct-access.ts";
 import { Expression, termOf } from "./expression.ts";
 import { isPlainObject, type Leaf, type Path, parsePath, pathText, type ValueAt } from "./field-path.ts";
 import type { FieldType } from "./field-type.ts";
@@ -151,7 +152,7 @@ function compare(
       schema && isId(path)
         ? recordIdOf(schema.table, item)
         : asStored(operator === "contains" && type?.kind === "list" ? type.item : type, item);
-    operand = operator === "in" ? (value as unknown[]).map(stored) : stored(operand);
+    operand = operator === "in" ? distinct((value as unknown[]).map(stored)) : stored(operand);
   }
   return { kind: "compare", path, operator: operator as Operator, operand: termOf(operand) };
 }

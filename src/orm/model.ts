@@ -6,7 +6,7 @@ import { type Backend, schemaNeeds } from "./backend.ts";
 import type { NewRecord } from "./builders.ts";
 import { markUnknown, snapshotOf, trackLater } from "./changes.ts";
 import { backendOf, type Connection } from "./connection.ts";
-import { distinctIds } from "./direct-access.ts";
+import { distinct } from "./direct-access.ts";
 import type { AnyRow } from "./field-path.ts";
 import type { Link, ModelLike, TableOf } from "./fields.ts";
 import type { Filter } from "./filter.ts";
@@ -82,7 +82,7 @@ export class Model<Row, Input, Ends = unknown> implements ModelLike<Row> {
   /** A query on some records. */
   records(ids: readonly IdOf<Row>[]): Query<Row, Row, Input> {
     return new Query(
-      planOf({ kind: "records", ids: distinctIds(ids.map((id) => this.id(id))) }, this.schema),
+      planOf({ kind: "records", ids: distinct(ids.map((id) => this.id(id))) }, this.schema),
       this.#connection,
     );
   }

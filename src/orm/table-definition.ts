@@ -1,5 +1,7 @@
 import { escapeIdent } from "surrealdb";
 import { DEFAULT_DIALECT, type Dialect } from "../db/dialect.ts";
+import { UnsupportedError } from "../errors.ts";
+import { holdsAny } from "./type-text.ts";
 
 /** A `DEFINE FIELD`. Its texts are SurrealQL, in the spelling of either 2.x or 3.x. */
 export interface FieldDefinition {
@@ -65,6 +67,17 @@ export function defineTable(table: TableDefinition, existing: Existing): string 
   return words("DEFINE TABLE", existing, escapeIdent(table.name), tableType(table), table.mode.toUpperCase());
 }
 
+// 3.0 accepts these as field names, and then cannot read its own definition of the table.
+const UNDEFINABLE =
+  /^[`⟨]?(alter|break|continue|create|define|delete|explain|false|for|function|if|info|insert|let|none|null|rebuild|relate|remove|return|select|sleep|throw|true|update|upsert)[`⟩]?($|\.)/i;
+
+function definable(table: string, path: string, { version }: Dialect): string {
+  if (!version.startsWith("3.0.") || !UNDEFINABLE.test(path)) return path;
+  throw new UnsupportedError(
+    `SurrealDB 3.0 cannot define or index the field ${path} of ${table}, whose name is a keyword. Rename it, or make the model schemaless.`,
+  );
+}
+
 export function defineField(
   table: string,
   field: FieldDefinition,
@@ -76,8 +89,8 @@ export function defineField(
     "DEFINE FIELD",
     // The engine has already defined an array's items along with the array.
     field.name.endsWith("*") ? "OVERWRITE" : existing,
-    `${field.name} ON ${escapeIdent(table)}`,
-    dialect.major < 3 ? words(flexible, type) : words(type, flexible),
+    `${definable(table, field.name, dialect)} ON ${escapeIdent(table)}`,
+    dialect.major < 3 ? words(holdsAny(field.type) ? "FLEXIBLE" : flexible, type) : words(type, flexible),
     field.clauses,
   );
 }
@@ -91,7 +104,7 @@ export function defineIndex(
   return words(
     "DEFINE INDEX",
     existing,
-    `${escapeIdent(index.name)} ON ${escapeIdent(table)} FIELDS ${index.fields.join(", ")}`,
+    `${escapeIdent(index.name)} ON ${escapeIdent(table)} FIELDS ${index.fields.map((path) => definable(table, path, dialect)).join(", ")}`,
     index.kind === "unique" && "UNIQUE",
     index.kind === "fulltext" &&
       `${dialect.major < 3 ? "SEARCH" : "FULLTEXT"} ANALYZER ${escapeIdent(index.analyzer ?? "like")} BM25 HIGHLIGHTS`,

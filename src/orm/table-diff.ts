@@ -12,7 +12,7 @@ import {
   type TableDefinition,
   tableType,
 } from "./table-definition.ts";
-import { canonicalPath, canonicalType, itemType } from "./type-text.ts";
+import { canonicalPath, canonicalType, holdsObject, itemType } from "./type-text.ts";
 
 /** The statements that make a change and those that undo it, without final semicolons. */
 export interface SchemaChange {
@@ -35,7 +35,7 @@ function fieldsOf(table: TableDefinition): Map<string, Field> {
   const fields = new Map<string, Field>(
     table.fields.map((field) => [
       keyOf(field.name),
-      { ...field, flexible: field.flexible && table.mode === "schemafull" },
+      { ...field, flexible: field.flexible && table.mode === "schemafull" && holdsObject(field.type) },
     ]),
   );
   for (const key of own) fields.delete(key);
@@ -53,7 +53,7 @@ function sameField(before: Field, after: Field): boolean {
   return (
     canonicalType(before.type) === canonicalType(after.type) &&
     !before.flexible === !after.flexible &&
-    (after.clauses ?? before.clauses) === before.clauses
+    before.clauses === after.clauses
   );
 }
 
@@ -86,8 +86,7 @@ function defineFields(from: TableDefinition, to: TableDefinition, dialect: Diale
   return [...fieldsOf(to)].flatMap(([key, field]) => {
     const before = existing.get(key);
     if (before ? sameField(before, field) : field.implied) return [];
-    const clauses = field.clauses ?? before?.clauses;
-    return defineField(to.name, { ...field, clauses }, before ? "OVERWRITE" : "", dialect);
+    return defineField(to.name, field, before ? "OVERWRITE" : "", dialect);
   });
 }
 
@@ -155,6 +154,16 @@ function change(
   ];
 }
 
+/** The table as it will be, with the clauses that its fields keep from the old version. */
+function withClausesOf(old: TableDefinition | undefined, table: TableDefinition): TableDefinition {
+  const before = old && fieldsOf(old);
+  const fields = [...fieldsOf(table)].map(([key, field]) => ({
+    ...field,
+    clauses: field.clauses ?? before?.get(key)?.clauses,
+  }));
+  return { ...table, fields };
+}
+
 /**
  * The statements that turn one set of tables into another, and back. A table that is only in `from` is
  * removed, and so are the values of a field that leaves a schemafull table. `down` restores no data.
@@ -164,5 +173,11 @@ export function diffTables(
   to: readonly TableDefinition[],
   dialect: Dialect = DEFAULT_DIALECT,
 ): SchemaChange {
-  return { up: change(from, to, dialect), down: change(to, from, dialect) };
+  const target = to.map((table) =>
+    withClausesOf(
+      from.find(({ name }) => name === table.name),
+      table,
+    ),
+  );
+  return { up: change(from, target, dialect), down: change(target, from, dialect) };
 }

@@ -83,7 +83,7 @@ export class TableSchema implements TableOptions {
         throw new ConfigError(`Model ${table} cannot declare ${name}: every record has one. Leave it out.`);
     }
     for (const path of indexes.flatMap((index) => index.fields)) {
-      if (!this.allows(parsePath(path)))
+      if (!this.fields.has(path) && !this.allows(parsePath(path)))
         throw new ConfigError(`Model ${table} has an index on ${path}, which is not one of its fields.`);
     }
   }

@@ -78,3 +78,17 @@ export function itemType(type: string | undefined): string | undefined {
     .join(" | ");
   return items === "" || items === "any" ? undefined : items;
 }
+
+function bareWords(type: string | undefined): string {
+  return canonicalType(type).replace(/"(?:\\.|[^"\\])*"/g, "");
+}
+
+/** Whether a type allows objects of undeclared keys, which a schemafull table takes only if FLEXIBLE. */
+export function holdsObject(type: string | undefined): boolean {
+  return /\bobject\b/.test(bareWords(type));
+}
+
+/** Whether a type allows values of any type. 2.x empties their objects unless FLEXIBLE; 3.x refuses the word. */
+export function holdsAny(type: string | undefined): boolean {
+  return type !== undefined && /\bany\b|\barray(?!<)/.test(bareWords(type));
+}

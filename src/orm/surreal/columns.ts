@@ -7,7 +7,7 @@ export const HIDDEN = "__column_";
 
 /** The name that a column has in the engine's answer. It would split, escape or drop an unusual one. */
 export function aliasOf({ name, term }: Column, position: number): readonly string[] {
-  const isPlain = name.every((step) => /^[A-Za-z_]\w*$/.test(step) && step !== "__proto__");
+  const isPlain = name.every((step) => /^(?!(NaN|Infinity|__proto__)$)[A-Za-z_]\w*$/.test(step));
   return isPlain && (name.length === 1 || term.kind === "field") ? name : [`${HIDDEN}${position}`];
 }
 

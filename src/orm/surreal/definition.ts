@@ -8,6 +8,7 @@ import type {
   TableDefinition,
 } from "../table-definition.ts";
 import type { IndexOptions, TableSchema } from "../table-schema.ts";
+import { holdsAny, holdsObject } from "../type-text.ts";
 
 const RENAMED: Record<string, string> = { boolean: "bool", bigint: "int", ip: "string", dict: "object" };
 const DEFAULT_ANALYZER: AnalyzerDefinition = {
@@ -62,10 +63,10 @@ function typeText(type: FieldType): string {
 function fieldDefinitions(name: string, type: FieldType, schemafull: boolean): FieldDefinition[] {
   const text = typeText(type);
   // Without FLEXIBLE, a schemafull table refuses or drops the keys of an object; an array's items need their own.
-  const flexible = schemafull && /\bobject\b/.test(text.replace(/"(?:\\.|[^"\\])*"|record<[^>]*>/g, ""));
-  if (!flexible) return [{ name, type: text }];
-  const items = type.kind === "list" ? fieldDefinitions(`${name}.*`, type.item, schemafull) : [];
-  return [{ name, type: text, flexible }, ...items];
+  const flexible = schemafull && holdsObject(text);
+  const isOpen = flexible || (schemafull && holdsAny(text));
+  const items = isOpen && type.kind === "list" ? fieldDefinitions(`${name}.*`, type.item, schemafull) : [];
+  return [{ name, type: text, ...(flexible && { flexible }) }, ...items];
 }
 
 /** The paths of an index. */

@@ -1,5 +1,7 @@
 import { BoundExcluded, BoundIncluded, Range, RecordIdRange, type RecordIdValue } from "surrealdb";
-import { withDirectAccess } from "../direct-access.ts";
+import type { Dialect } from "../../db/dialect.ts";
+import { readNeeds } from "../backend.ts";
+import { usesFullText, withDirectAccess } from "../direct-access.ts";
 import {
   type GraphSource,
   idsOnly,
@@ -34,13 +36,31 @@ function isBare(plan: ReadPlan): boolean {
   return plan.where.length === 0 && !isSliced(plan);
 }
 
+function mayFollowLink({ schema }: ReadPlan, path: readonly string[]): boolean {
+  return path.some((_, end) => end > 0 && schema?.typeAt(path.slice(0, end))?.kind !== "object");
+}
+
 /** Writes `SELECT` statements. */
 export class SelectWriter extends Writer {
+  /** Whether the statement follows edges that its own transaction may have written. */
+  readonly walksOwnEdges: boolean;
+
+  constructor(dialect: Dialect, plan?: ReadPlan) {
+    super(dialect);
+    this.walksOwnEdges = this.losesIds && plan !== undefined && readNeeds(plan).includes("graph");
+  }
+
   select(given: ReadPlan): string {
     const plan = withDirectAccess(given);
     const grouped = isGrouped(plan);
     const columns = plan.columns.map((column, position) => {
       const [value, alias] = [writeTerm(this, column.term), quotePath(aliasOf(column, position))];
+      // With nothing to evaluate, 2.x counts the entries of an index and skips the rest of the filter.
+      if (value === "count()" && this.dialect.major < 3 && plan.where.length > 0)
+        return `count(true) AS ${alias}`;
+      // Beside `*`, 3.0 would rename the field instead of copying it.
+      if (plan.everything && column.term.kind === "field" && !column.term.exact)
+        return `[${value}][0] AS ${alias}`;
       return value === alias ? value : `${value} AS ${alias}`;
     });
     const aliasFor = (path: readonly string[]): string | undefined => {
@@ -49,31 +69,35 @@ export class SelectWriter extends Writer {
       return column && quotePath(aliasOf(column, position));
     };
     const { from, orderBy } = this.#scan(plan, aliasFor(["id"]) === undefined || columns.includes("`id`"));
-    // The engine sorts only by what is selected, and does not follow links to do so.
     const order = orderBy.map(({ path, direction }, index) => {
-      let key = aliasFor(path) ?? (plan.everything && path.length === 1 ? quotePath(path) : undefined);
-      if (!key) {
-        key = isId(path) ? quotePath(path) : `${HIDDEN}order_${index}`;
+      const term = plan.columns.find(({ name }) => samePath(name, path))?.term;
+      const field = term ? term.kind === "field" && !grouped && term.path : path;
+      let key = aliasFor(path) ?? quotePath(path);
+      // The engine sorts only by what is selected, and follows a link to do so only within an expression.
+      // 2.x would stop at the limit in the order of an index on the first key, ignoring the other keys.
+      const avoidsIndex = this.dialect.major < 3 && index === 0 && orderBy.length > 1 && !isId(path);
+      if (field && (avoidsIndex || mayFollowLink(plan, field))) {
+        key = `${HIDDEN}order_${index}`;
+        columns.push(`[${quotePath(field)}] AS ${key}`);
+      } else if (!term && !plan.everything) {
+        if (!isId(path)) key = `${HIDDEN}order_${index}`;
         columns.push(isId(path) ? key : `${quotePath(path)} AS ${key}`);
       }
       return `${key} ${direction.toUpperCase()}`;
     });
     if (this.losesIds)
       columns.push(
-        ...fetchedPaths(plan).map((path, index) => `${quotePath(path)} AS ${HIDDEN}link_${index}`),
+        ...fetchedPaths(plan).map((path, index) => `[${quotePath(path)}][0] AS ${HIDDEN}link_${index}`),
       );
 
-    let text = `SELECT ${[...(plan.everything ? ["*"] : []), ...columns].join(", ")} FROM ${from}${writeWhere(this, plan.where)}`;
-    // A write that never runs hands the statement to the older executor, whose index scans keep ids.
-    if (this.losesIds && plan.source.kind === "table" && plan.where.length + order.length > 0)
-      text += ` ${plan.where.length > 0 ? "AND" : "WHERE"} (true OR (UPDATE []))`;
+    let text = `SELECT ${[...(plan.everything ? ["*"] : []), ...columns].join(", ")} FROM ${from}${this.#filter(plan)}`;
     if (grouped)
       text += plan.groupBy.length > 0 ? ` GROUP BY ${plan.groupBy.map(aliasFor).join(", ")}` : " GROUP ALL";
     if (order.length > 0) text += ` ORDER BY ${order.join(", ")}`;
     if (plan.limit !== undefined) text += ` LIMIT ${this.bind(plan.limit)}`;
     if (plan.offset !== undefined) text += ` START ${this.bind(plan.offset)}`;
     if (plan.fetch.length > 0)
-      text += ` FETCH ${plan.fetch.map((path) => aliasFor(path) ?? quotePath(path)).join(", ")}`;
+      text += ` FETCH ${[...new Set(fetchedPaths(plan).map((path) => aliasFor(path) ?? quotePath(path)))].join(", ")}`;
     return text;
   }
 
@@ -88,6 +112,16 @@ export class SelectWriter extends Writer {
   /** A range that the engine reads in key order, and leaves at the limit. */
   keyRange(table: string, range: KeyRange): string {
     return `${this.dialect.recordFunction}(${this.bind(table)}, ${this.bind(new Range(...boundsOf(range)))})`;
+  }
+
+  #filter({ source, schema, where, orderBy }: ReadPlan): string {
+    const clause = writeWhere(this, where, schema);
+    const mayUseIndex = source.kind === "table" && where.length + orderBy.length > 0;
+    if (!this.losesIds || !mayUseIndex) return clause;
+    // A write that never runs hands the statement to the older executor, whose index scans keep ids.
+    // That one loses new edges instead, so a statement that follows edges goes without indexes.
+    if (this.walksOwnEdges && !where.some(usesFullText)) return ` WITH NOINDEX${clause}`;
+    return `${clause ? `${clause} AND` : " WHERE"} (true OR (UPDATE []))`;
   }
 
   #scan(plan: ReadPlan, idIsId: boolean): { from: string; orderBy: readonly Order[] } {
@@ -128,15 +162,24 @@ export class SelectWriter extends Writer {
   }
 
   #walk({ start, direction, edge, where, hops }: GraphSource): string {
-    const step = `${direction === "out" ? "->" : "<-"}(${quote(edge)}${writeWhere(this, where)})`;
-    const edgesOf = (ids: string): string => `array::flatten((${ids})${step})`;
-    let ids = start ? this.ids(start) : "[$parent.id]";
+    const arrow = direction === "out" ? "->" : "<-";
+    const edgesOf = (ids: string): string => {
+      const all = `array::flatten(${ids}${arrow}${quote(edge)})`;
+      if (where.length === 0) return all;
+      return this.losesIds
+        ? `array::flatten((SELECT id FROM ${this.#records(all)}${writeWhere(this, where)}).id)`
+        : `array::flatten(${ids}${arrow}(${quote(edge)}${writeWhere(this, where)}))`;
+    };
+    // Removing a table of edges leaves pointers to them, which lead to NONE.
+    const beyond = (ids: string): string =>
+      `array::distinct(array::complement(${edgesOf(ids)}.${quote(direction)}, [NONE]))`;
+    const ids = start ? this.ids(start) : "[$parent.id]";
     if (!hops) return edgesOf(ids);
-    const levels: string[] = [];
-    for (let depth = 1; depth <= hops[1]; depth++) {
-      ids = `array::distinct(${edgesOf(ids)}.${quote(direction)})`;
-      if (depth >= hops[0]) levels.push(ids);
-    }
-    return levels.length === 1 ? ids : `array::distinct(array::concat(${levels.join(", ")}))`;
+    const [fewest, most] = hops;
+    if (most === 1) return beyond(ids);
+    // A block, since the parser limits how deeply expressions nest.
+    const levels = Array.from({ length: most }, (_, depth) => `$hop_${depth + 1}`);
+    const lets = levels.map((level, depth) => `LET ${level} = ${beyond(levels[depth - 1] ?? ids)};`);
+    return `({ ${lets.join(" ")} array::distinct(array::flatten([${levels.slice(fewest - 1).join(", ")}])) })`;
   }
 }

@@ -7,11 +7,14 @@ import { writeTerm, writeWhere } from "./terms.ts";
 import { quote, quotePath } from "./writer.ts";
 
 export function readStatement(plan: ReadPlan, dialect: Dialect): Surql {
-  const out = new SelectWriter(dialect);
+  const out = new SelectWriter(dialect, plan);
   return out.finish(out.select(plan));
 }
 
-function writeChange(out: SelectWriter, change: Change): string {
+function writeChange(out: SelectWriter, change: Change, isEdge = false): string {
+  // 2.x checks an edge's ends before it puts them back.
+  if (change.kind === "replace" && isEdge && out.dialect.major < 3)
+    return ` CONTENT object::from_entries(array::concat(object::entries(${out.bind(change.data)}), [["in", in], ["out", out]]))`;
   if (change.kind === "patch") return ` PATCH ${out.bind(change.operations)}`;
   if (change.kind !== "set")
     return ` ${change.kind === "merge" ? "MERGE" : "CONTENT"} ${out.bind(change.data)}`;
@@ -33,20 +36,32 @@ function writeTarget(out: SelectWriter, given: ReadPlan, change: string): string
       : source.kind === "range"
         ? out.keyRange(source.table, source.range)
         : out.bind(source.ids);
-  return `${records}${change}${writeWhere(out, plan.where)}`;
+  return `${records}${change}${writeWhere(out, plan.where, plan.schema)}`;
 }
 
-function writeText(out: SelectWriter, plan: WritePlan): string {
+/** The write, and the statements that must come before it, if any. */
+function writeText(out: SelectWriter, plan: WritePlan): { first?: string; text: string } {
   if (plan.action === "insert")
-    return `INSERT ${plan.edges ? "RELATION " : ""}INTO ${quote(plan.table)} ${out.bind(plan.rows)}`;
-  if (plan.action === "delete") return `DELETE ${writeTarget(out, plan.target, "")} RETURN BEFORE`;
-  return `${plan.action.toUpperCase()} ${writeTarget(out, plan.target, writeChange(out, plan.change))}`;
+    return {
+      text: `INSERT ${plan.edges ? "RELATION " : ""}INTO ${quote(plan.table)} ${out.bind(plan.rows)}`,
+    };
+  // Where 3.0 loses ids, a write can neither find new edges nor return what it deletes; a read can.
+  if (plan.action === "delete") {
+    if (!out.losesIds) return { text: `DELETE ${writeTarget(out, plan.target, "")} RETURN BEFORE` };
+    const records = out.select({ ...plan.target, everything: true, fetch: [] });
+    return { first: `LET $records = (${records}); DELETE $records.id`, text: "$records" };
+  }
+  const verb = plan.action.toUpperCase();
+  const change = writeChange(out, plan.change, plan.target.schema?.relation);
+  if (out.walksOwnEdges && plan.action === "update")
+    return { first: `LET $ids = ${out.ids(plan.target)}`, text: `${verb} $ids${change}` };
+  return { text: `${verb} ${writeTarget(out, plan.target, change)}` };
 }
 
 export function writeStatement(plan: WritePlan, dialect: Dialect, result: "rows" | "count" = "rows"): Surql {
-  const out = new SelectWriter(dialect);
-  const text = writeText(out, plan);
-  return out.finish(
-    result === "rows" ? text : `array::len((${text}${plan.action === "delete" ? "" : " RETURN id"}))`,
-  );
+  const out = new SelectWriter(dialect, plan.action === "insert" ? undefined : plan.target);
+  const { first, text } = writeText(out, plan);
+  const last =
+    result === "rows" ? text : `array::len((${text}${plan.action === "delete" ? "" : " RETURN id"}))`;
+  return out.finish(first ? `{ ${first}; ${last} }` : last);
 }

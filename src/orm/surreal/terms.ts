@@ -1,9 +1,13 @@
-import { type Condition, countOf, isId, type Operator, type ReadPlan, type Term } from "../plan.ts";
+import { type Condition, countOf, isId, type Operator, type ReadPlan, samePath, type Term } from "../plan.ts";
+import type { TableSchema } from "../table-schema.ts";
 import { aliasOf } from "./columns.ts";
+import { indexPaths } from "./definition.ts";
 import { quotePath, type Writer } from "./writer.ts";
 
 /** A writer that can also write the subqueries within terms. */
 export type QueryWriter = Writer & { select(plan: ReadPlan): string };
+
+type Comparison = Extract<Condition, { kind: "compare" }>;
 
 const AGGREGATES = {
   count: "count",
@@ -52,13 +56,25 @@ export function writeTerm(out: QueryWriter, term: Term): string {
   }
 }
 
-function writeComparison(
-  out: QueryWriter,
-  path: readonly string[],
-  operator: Operator,
-  operand: string,
-): string {
-  const field = quotePath(path);
+/** 2.x misses rows when a compound index serves a range, so only a model can vouch for the field's indexes. */
+function mustAvoidIndex(
+  out: Writer,
+  { path, operator }: Comparison,
+  schema: TableSchema | undefined,
+): boolean {
+  if (out.dialect.major >= 3 || !/^[gl]te?$/.test(operator) || isId(path)) return false;
+  const compound = schema?.indexes.filter(({ fields }) => fields.length > 1);
+  return (
+    !schema || !!compound?.some((index) => indexPaths(schema, index).some((other) => samePath(other, path)))
+  );
+}
+
+function writeComparison(out: QueryWriter, condition: Comparison, schema: TableSchema | undefined): string {
+  const { path, operator } = condition;
+  const operand = writeTerm(out, condition.operand);
+  const field = mustAvoidIndex(out, condition, schema)
+    ? `array::first([${quotePath(path)}])`
+    : quotePath(path);
   // String functions fail the whole query on a value of another type.
   const ofText = (test: string): string => `(${out.isType("string", field)} AND ${test})`;
   if (operator === "startsWith") return ofText(`string::starts_with(${field}, ${operand})`);
@@ -67,25 +83,30 @@ function writeComparison(
     return ofText(`string::contains(string::lowercase(${field}), string::lowercase(${operand}))`);
   if (operator === "matches") return `${field} ${out.nextMatch()} ${operand}`;
   const comparison = `${field} ${SYMBOLS[operator]} ${operand}`;
+  if (isId(path)) return comparison;
+  // Over a compound index, 3.0 takes both > and <= to lie on the wrong side of the equal values.
+  const isOffByOne = out.dialect.version.startsWith("3.0.");
+  if (operator === "gt" && isOffByOne) return `(${comparison} AND ${field} != ${operand})`;
+  if (operator !== "lt" && operator !== "lte") return comparison;
+  const below =
+    operator === "lte" && isOffByOne ? `(${field} < ${operand} OR ${field} = ${operand})` : comparison;
   // NONE and NULL sort below everything, so "expires < now" would hold for what never expires.
-  return operator.startsWith("lt") && !isId(path)
-    ? `(${comparison} AND ${field} NOT IN [NONE, NULL])`
-    : comparison;
+  return `(${below} AND ${field} NOT IN [NONE, NULL])`;
 }
 
-export function writeCondition(out: QueryWriter, condition: Condition): string {
+function writeCondition(out: QueryWriter, condition: Condition, schema: TableSchema | undefined): string {
   switch (condition.kind) {
     case "compare":
-      return writeComparison(out, condition.path, condition.operator, writeTerm(out, condition.operand));
+      return writeComparison(out, condition, schema);
     case "null":
     case "none":
       return `${quotePath(condition.path)} = ${condition.kind.toUpperCase()}`;
     case "not":
-      return `!(${writeCondition(out, condition.condition)})`;
+      return `!(${writeCondition(out, condition.condition, schema)})`;
     case "term":
       return writeTerm(out, condition.term);
     default: {
-      const parts = condition.conditions.map((child) => writeCondition(out, child));
+      const parts = condition.conditions.map((child) => writeCondition(out, child, schema));
       return parts.length === 0
         ? String(condition.kind === "and")
         : `(${parts.join(` ${condition.kind.toUpperCase()} `)})`;
@@ -94,8 +115,8 @@ export function writeCondition(out: QueryWriter, condition: Condition): string {
 }
 
 /** A `WHERE` clause with its leading space, or nothing. */
-export function writeWhere(out: QueryWriter, conditions: readonly Condition[]): string {
+export function writeWhere(out: QueryWriter, conditions: readonly Condition[], schema?: TableSchema): string {
   return conditions.length === 0
     ? ""
-    : ` WHERE ${conditions.map((condition) => writeCondition(out, condition)).join(" AND ")}`;
+    : ` WHERE ${conditions.map((condition) => writeCondition(out, condition, schema)).join(" AND ")}`;
 }
