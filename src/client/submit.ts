@@ -1,4 +1,5 @@
-import { ConfigError, messageOf, SurrealCommandsError } from "../errors.ts";
+import { setImmediate } from "node:timers/promises";
+import { ConfigError, ConnectionError, messageOf, SurrealCommandsError } from "../errors.ts";
 import type { Draft } from "../queue/draft.ts";
 import type { SubmitOptions } from "../registry/submit-options.ts";
 import { parseSubmit, prepareDraft, type Target } from "./drafts.ts";
@@ -30,6 +31,8 @@ export class BatchError extends SurrealCommandsError {
     this.failures = failures;
   }
 }
+
+const SLICE = 250;
 
 /** What submitting needs of a queue. */
 export interface Outlet {
@@ -63,20 +66,29 @@ export async function submitOne(
 export async function submitMany(outlet: Outlet, submissions: readonly Submission[]): Promise<string[]> {
   if (!Array.isArray(submissions))
     throw new ConfigError("submitCommands takes an array of { app, name, args }.");
-  const settled = await Promise.allSettled(
-    submissions.map((submission: Submission | undefined) => {
-      const { app, name, args, ...options } = submission ?? ({} as Submission);
-      return submitOne(outlet, { app, name }, args, Object.keys(options).length > 0 ? options : undefined);
-    }),
-  );
-  const ids = settled.map((item) => (item.status === "fulfilled" ? item.value : undefined));
-  const failures = settled.flatMap((item, index) =>
-    item.status === "rejected" ? [{ index, error: item.reason }] : [],
-  );
+  const ids = new Array<string | undefined>(submissions.length).fill(undefined);
+  const failures: BatchError["failures"] = [];
+  const submits: Promise<unknown>[] = [];
+  for (const [index, submission] of [...submissions].entries()) {
+    // Lets each batch leave as soon as it is ready, so that the database writes while the next is checked.
+    if (index > 0 && index % SLICE === 0) await setImmediate();
+    const { app, name, args, ...options } = submission ?? ({} as Submission);
+    submits.push(
+      submitOne(outlet, { app, name }, args, Object.keys(options).length > 0 ? options : undefined).then(
+        (id) => (ids[index] = id),
+        (error) => failures.push({ index, error }),
+      ),
+    );
+  }
+  await Promise.all(submits);
+  failures.sort((a, b) => a.index - b.index);
   if (failures.length === 0) return ids as string[];
   // One cause for all, such as a database that is down, is clearer as itself.
   const [first] = failures;
-  if (failures.length === ids.length && failures.every(({ error }) => error === first?.error))
+  if (
+    failures.length === ids.length &&
+    failures.every(({ error }) => error instanceof ConnectionError || error === first?.error)
+  )
     throw first?.error;
   throw new BatchError(ids, failures);
 }

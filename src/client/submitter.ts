@@ -15,7 +15,7 @@ interface Pending {
   reject(error: unknown): void;
 }
 
-const MAX_BATCH = 1000;
+const MAX_BATCH = 2000;
 
 /** Gathers the submits of one tick, and those that arrive during a write, into one transaction. */
 export class Submitter {

@@ -2,8 +2,9 @@ import type { RecordId } from "surrealdb";
 import type { Database } from "../db/database.ts";
 import { IN_SEQUENCE, refuse, type Slot } from "./fence.ts";
 import { groupBy } from "./groups.ts";
+import { type CommandId, idText } from "./ids.ts";
 import { pauseIdsOf } from "./pause.ts";
-import type { ClaimedRow } from "./row.ts";
+import type { ClaimedRow, CommandRow } from "./row.ts";
 import type { TicketId } from "./tickets.ts";
 import { NOW } from "./time.ts";
 
@@ -13,44 +14,74 @@ export interface Pick {
   count: number;
 }
 
-export interface ClaimResult {
-  /** In the order picked. */
+/** What came of one pick. */
+export interface Take {
   rows: ClaimedRow[];
-  /** For each pick: the ids it tried, and how many its ticket has left. No ids means that the ticket had gone. */
-  takes: { ids: RecordId[]; left: number }[];
+  /** How many ids its ticket has left; absent if the ticket had gone. */
+  left: number | undefined;
 }
 
-export function claimToken(worker: RecordId, sequence: number): string {
-  return `${worker.id}.${sequence}`;
+interface Reply {
+  /** As they were before the claim: fewer fields to send. */
+  rows: CommandRow[];
+  now: Date;
+  takes: { size: number; left: number }[];
+  /** Only if some were no longer waiting. */
+  tried?: CommandId[];
 }
 
+// Each mention of a parameter copies it, so the large ones are mentioned as little as possible.
 const CLAIM = `{
   LET $command_batch = true;
   LET $now = ${NOW};
   IF !$worker.beat_at { ${refuse("dead")} };
-  IF $pauses.any(|$pause| $pause.since != NONE) { ${refuse("paused")} };
+  IF $pauses[WHERE since] { ${refuse("paused")} };
   ${IN_SEQUENCE};
-  LET $takes = $picks.map(|$pick| {
+  LET $found = $picks.map(|$pick| {
     LET $all = $pick.ticket.ids ?? [];
-    LET $ids = array::slice($all, 0, $pick.count);
-    RETURN { ticket: $pick.ticket, app: $pick.app, name: $pick.name, tenant: $pick.tenant, was: 'new',
-      ids: $ids, left: array::len($all) - array::len($ids) };
+    LET $size = math::min([$pick.count, array::len($all)]);
+    RETURN [{ ticket: $pick.ticket, size: $size, left: array::len($all) - $size },
+      { app: $pick.app, name: $pick.name, tenant: $pick.tenant, was: 'new', ids: array::slice($all, 0, $size) }];
   });
-  LET $tried = array::flatten($takes.ids);
-  LET $rows = UPDATE $tried SET status = 'running', claim = $token_of_claim, attempts += 1, started = $now, updated = $now
-    WHERE (status ?? 'new') = 'new' AND run_at <= $now;
-  DELETE $takes[WHERE left = 0 AND ids].ticket;
-  FOR $take IN $takes[WHERE left > 0] { UPDATE $take.ticket SET ids = array::slice(ids, 0 - $take.left) RETURN NONE };
-  IF $rows {
-    LET $won = $rows.id;
-    UPSERT $slot.id SET sequence = $slot.sequence, claim = $token_of_claim, ids = $won RETURN NONE;
-    CREATE command_event:['running', time::micros($now), $token_of_claim] SET kind = 'running', groups =
-      IF array::len($won) = array::len($tried) { $takes.{ app, name, tenant, was, ids } }
+  LET $takes = $found.map(|$pair| $pair[0]);
+  LET $groups = $found.map(|$pair| $pair[1]);
+  LET $tried = array::flatten($groups.ids);
+  LET $rows = UPDATE $tried SET status = 'running', claim = $token_of_claim, started = $now, updated = $now
+    WHERE (status ?? 'new') = 'new' AND run_at <= $now RETURN BEFORE;
+  LET $won = array::len($rows);
+  LET $whole = $won = math::sum($takes.size);
+  FOR $take IN $takes {
+    IF $take.left > 0 { UPDATE $take.ticket SET ids = array::slice(ids, $take.size) RETURN NONE } ELSE { DELETE $take.ticket };
+  };
+  IF $won > 0 {
+    UPSERT $slot.id SET sequence = $slot.sequence, claim = $token_of_claim, ids = $tried RETURN NONE;
+    CREATE command_event:['running', time::micros($now), $token_of_claim] SET kind = 'running', groups = IF $whole { $groups }
       ELSE { $rows.map(|$row| { app: $row.app, name: $row.name, tenant: $row.tenant ?? '', was: 'new', ids: [$row.id] }) }
       RETURN NONE;
   };
-  RETURN { rows: $rows, takes: $takes.{ ids, left } };
+  RETURN { rows: $rows, now: $now, takes: $takes.{ size, left }, tried: IF !$whole { $tried } };
 }`;
+
+function takesOf({ rows, now, takes, tried }: Reply, token: string): Take[] {
+  const byId = tried && new Map(rows.map((row) => [idText(row.id), row]));
+  const inOrder = tried?.map((id) => {
+    const row = byId?.get(idText(id));
+    // A command that two tickets list is claimed through the first.
+    byId?.delete(idText(id));
+    return row;
+  });
+  let end = 0;
+  return takes.map(({ size, left }) => {
+    end += size;
+    const won = (inOrder ?? rows).slice(end - size, end).filter((row) => row !== undefined);
+    return {
+      rows: won.map((row) =>
+        Object.assign(row, { claim: token, started: now, attempt: (row.failures ?? 0) + 1 }),
+      ),
+      left: size > 0 ? left : undefined,
+    };
+  });
+}
 
 /**
  * Takes commands off their tickets and marks them running, all in one transaction. The slot's record lists
@@ -61,7 +92,7 @@ export async function claim(
   worker: RecordId,
   slot: Slot,
   picks: readonly Pick[],
-): Promise<ClaimResult> {
+): Promise<Take[]> {
   const named = picks.map(({ ticket, count }) => ({
     ticket,
     count,
@@ -70,12 +101,13 @@ export async function claim(
     tenant: ticket.id[2],
   }));
   const pauses = groupBy(named, ({ app, name }) => `${app}\0${name}`).flatMap(([first]) => pauseIdsOf(first));
-  const [result] = await db.query<[ClaimResult]>(CLAIM, {
+  const token = `${worker.id}.${slot.sequence}`;
+  const [reply] = await db.query<[Reply]>(CLAIM, {
     worker,
     slot,
     picks: named,
     pauses,
-    token_of_claim: claimToken(worker, slot.sequence),
+    token_of_claim: token,
   });
-  return result;
+  return takesOf(reply, token);
 }

@@ -1,51 +1,10 @@
 import type { BoundQuery } from "surrealdb";
 import type { Database } from "../db/database.ts";
-import type { AttemptError, CommandStatus } from "../registry/command-result.ts";
-import { createFrom, type Draft } from "./draft.ts";
-import { type Held, isRefusal, ownedBy, refuse } from "./fence.ts";
-import { groupBy } from "./groups.ts";
-import type { CommandRow } from "./row.ts";
+import { complete } from "./complete.ts";
+import { createFrom } from "./draft.ts";
+import { isRefusal, ownedBy, refuse } from "./fence.ts";
+import type { Outcome } from "./outcome.ts";
 import { NOW, toDuration } from "./time.ts";
-
-/** How one run of a command ended. */
-export interface Outcome extends Held {
-  app: string;
-  name: string;
-  tenant: string;
-  /** `new` puts it back in the queue. */
-  status: Exclude<CommandStatus, "running">;
-  result?: unknown;
-  /** Why it failed or was canceled. */
-  message?: string;
-  error?: Omit<AttemptError, "at">;
-  /** For `new`: why it waits, and for how many milliseconds. No reason means that it was only handed back. */
-  waitReason?: CommandRow["wait_reason"];
-  delay?: number;
-  progress?: unknown;
-  followUp?: Draft;
-  /** Delete the row instead of storing the success. */
-  remove?: boolean;
-  /** A success that concerns no other record, and can take the batched path. */
-  plain?: boolean;
-  /** It went in with the handler's own writes. */
-  stored?: boolean;
-  /** The handler's time, in milliseconds. */
-  duration: number;
-  bytes: number;
-}
-
-const BATCHED = `{
-  LET $command_batch = true;
-  LET $now = ${NOW};
-  FOR $done IN $kept {
-    IF !(UPDATE $done.id SET status = 'completed', result = $done.result, error_message = '', updated = $now
-      WHERE ${ownedBy("$done")} RETURN VALUE true) { ${refuse("stale")} };
-  };
-  FOR $done IN $removed {
-    IF array::len(DELETE $done.ids WHERE ${ownedBy("$done")} RETURN VALUE true) != array::len($done.ids) { ${refuse("stale")} };
-  };
-  CREATE command_event:['completed', time::micros($now), $batch] SET kind = 'completed', groups = $groups RETURN NONE;
-}`;
 
 const REMOVE_COMPLETED =
   "FOR $done IN $removed { DELETE $done.id WHERE claim = $done.claim AND status = 'completed' }";
@@ -55,7 +14,7 @@ function oneByOne(whenStale: string): string {
     LET $now = ${NOW};
     FOR $outcome IN $outcomes {
       LET $stored = UPDATE $outcome.id SET status = $outcome.status, updated = $now, result = $outcome.result,
-        error_message = $outcome.message ?? error_message, attempts -= $outcome.refund,
+        error_message = $outcome.message ?? error_message, failures = IF $outcome.failed { (failures ?? 0) + 1 } ELSE { failures },
         errors = IF $outcome.error {
           array::slice(array::append(errors ?? [], { attempt: $outcome.error.attempt, name: $outcome.error.name,
             message: $outcome.error.message, stack: $outcome.error.stack, at: $now }), -100)
@@ -76,32 +35,9 @@ function forDatabase(outcome: Outcome) {
     ...outcome,
     message: outcome.status === "completed" ? "" : outcome.message,
     delay: toDuration(outcome.delay),
-    refund: (waits && !outcome.error) || outcome.status === "canceled" ? 1 : 0,
+    failed: outcome.status === "failed" || outcome.error !== undefined,
     untouched: waits && !outcome.waitReason,
   };
-}
-
-async function finishBatched(db: Database, outcomes: readonly Outcome[]): Promise<void> {
-  const groups = groupBy(
-    outcomes,
-    ({ app, name, tenant, remove }) => `${app}\0${name}\0${tenant}\0${remove}`,
-  ).map((members) => {
-    const [{ app, name, tenant, remove }] = members;
-    const [ids, durations] = [members.map(({ id }) => id), members.map(({ duration }) => duration)];
-    return { app, name, tenant, ids, durations, was: "running", removed: remove || undefined };
-  });
-  await db.query(BATCHED, {
-    kept: outcomes.filter(({ remove }) => !remove).map(({ id, claim, result }) => ({ id, claim, result })),
-    removed: groupBy(
-      outcomes.filter(({ remove }) => remove),
-      ({ claim }) => claim,
-    ).map((members) => ({
-      claim: members[0].claim,
-      ids: members.map(({ id }) => id),
-    })),
-    groups,
-    batch: String(outcomes[0]?.id.id),
-  });
 }
 
 /**
@@ -111,7 +47,7 @@ export async function finish(db: Database, outcomes: readonly Outcome[]): Promis
   const plain = outcomes.filter((outcome) => outcome.plain);
   let rest = outcomes.filter((outcome) => !outcome.plain);
   try {
-    if (plain.length > 0) await finishBatched(db, plain);
+    if (plain.length > 0) await complete(db, plain);
   } catch (error) {
     // The batch's journal entry lists every member, so one stale member sends all down the careful path.
     if (!isRefusal(error, "stale")) throw error;

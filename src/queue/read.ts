@@ -42,7 +42,8 @@ export function toCommandResult(row: CommandRow): CommandResult {
     status: row.status ?? "new",
     result: row.result ?? undefined,
     errorMessage: row.error_message ?? undefined,
-    attempts: row.attempts ?? 0,
+    attempts:
+      (row.failures ?? 0) + (row.started && (row.status === "running" || row.status === "completed") ? 1 : 0),
     errors: row.errors ?? [],
     progress: row.progress,
     priority: row.priority ?? 0,

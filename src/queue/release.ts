@@ -8,7 +8,7 @@ import { NOW } from "./time.ts";
  */
 export function handBack(record: string, cause: "crash" | "release"): string {
   const crash = cause === "crash" ? "crashes += 1, crashed = crashed OR fail_on_crash," : "";
-  return `UPDATE ${record}.ids ?? [] SET status = 'new', attempts -= 1, ${crash} fail_on_crash = NONE, updated = ${NOW}
+  return `UPDATE ${record}.ids ?? [] SET status = 'new', ${crash} fail_on_crash = NONE, updated = ${NOW}
     WHERE ${ownedBy(record)} RETURN NONE`;
 }
 

@@ -17,7 +17,7 @@ export async function retry(db: Database, ids: readonly CommandId[], args?: Stor
   // A `running` row with no claim was left by a worker of the Python package, and nothing else will free it.
   const [retried] = await db.query<[Retried[]]>(
     `{ LET $now = ${NOW};
-       LET $rows = UPDATE $ids SET status = 'new', attempts = 0, updated = $now, run_at = $now, retried_at = $now, result = NONE,
+       LET $rows = UPDATE $ids SET status = 'new', failures = NONE, updated = $now, run_at = $now, retried_at = $now, result = NONE,
          error_message = NONE, progress = NONE, expires_at = NONE, crashes = NONE, crashed = NONE, fail_on_crash = NONE,
          wait_reason = IF wait_reason = 'blocked' { 'blocked' }
          ${args ? ", args = $args, inputs = NONE" : ""}

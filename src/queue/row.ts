@@ -26,7 +26,8 @@ export interface CommandRow {
   created?: Date;
   updated?: Date;
   started?: Date;
-  attempts?: number;
+  /** Failed attempts since it was submitted or retried. A claim does not count, so a hand-back has nothing to undo. */
+  failures?: number;
   errors?: AttemptError[];
   progress?: unknown;
   /** The fencing token of the latest claim. */
@@ -61,6 +62,7 @@ export interface CommandRow {
 /** A row as a claim returns it. */
 export interface ClaimedRow extends CommandRow {
   claim: string;
-  attempts: number;
+  /** From 1. Not stored. */
+  attempt: number;
   started: Date;
 }

@@ -5,14 +5,17 @@ import type { CommandId } from "./ids.ts";
 import { TICKET_SIZE } from "./tickets.ts";
 import { NOW } from "./time.ts";
 
-// It goes last in its transaction: a LET outlives its block, and would silence the event for what follows.
-const BATCHED = `
+// Adding objects is a third cheaper than naming each field, but not every 2.x can.
+const STAMPED = "$row + $stamp";
+const STAMPED_2X = `{ id: $row.id, app: $row.app, name: $row.name, args: $row.args, context: $row.context, tenant: $row.tenant,
+  priority: $row.priority, args_bytes: $row.args_bytes, status: 'new', created: $now, updated: $now }`;
+
+/** It goes last in its transaction: a LET outlives its block, and would silence the event for what follows. */
+const batched = (stamped: string): string => `
   LET $command_batch = true;
   LET $micros = time::micros($now);
-  INSERT INTO command $rows.map(|$row| {
-    id: $row.id, app: $row.app, name: $row.name, args: $row.args, context: $row.context,
-    tenant: $row.tenant, priority: $row.priority, args_bytes: $row.args_bytes, status: 'new', created: $now, updated: $now
-  }) RETURN NONE;
+  LET $stamp = { status: 'new', created: $now, updated: $now };
+  INSERT INTO command $rows.map(|$row| ${stamped}) RETURN NONE;
   INSERT INTO command_ticket $groups.map(|$group| {
     id: [$group.app, $group.name, $group.tenant, '', $group.rank, $micros, $group.key], ids: $group.ids, item_bytes: $group.item_bytes
   }) RETURN NONE;
@@ -51,7 +54,7 @@ function batchedVariables(drafts: readonly Draft[]) {
       item_bytes: Math.max(...members.map(({ args_bytes = 0 }) => args_bytes)) || undefined,
     })),
   );
-  return { rows: drafts, groups, batch: drafts[0]?.id.id };
+  return { rows: drafts.map(({ bytes, ...row }) => row), groups, batch: drafts[0]?.id.id };
 }
 
 /**
@@ -61,9 +64,10 @@ function batchedVariables(drafts: readonly Draft[]) {
 export async function submit(db: Database, drafts: readonly Draft[]): Promise<CommandId[]> {
   const plain = drafts.filter(isPlain);
   const others = drafts.filter((draft) => !isPlain(draft));
+  const { major } = await db.dialect();
   const keys = others.flatMap(({ unique }) => unique ?? []);
   const [holders] = await db.query<[CommandId[]]>(
-    `{ LET $now = ${NOW}; ${others.length > 0 ? ONE_BY_ONE : ""} ${plain.length > 0 ? BATCHED : ""} RETURN $keys.command; }`,
+    `{ LET $now = ${NOW}; ${others.length > 0 ? ONE_BY_ONE : ""} ${plain.length > 0 ? batched(major < 3 ? STAMPED_2X : STAMPED) : ""} RETURN $keys.command; }`,
     { ...batchedVariables(plain), drafts: others, keys },
   );
   let next = 0;

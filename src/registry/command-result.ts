@@ -39,7 +39,7 @@ export interface CommandResult<Result = unknown> {
   result: Result | undefined;
   /** Empty on success; the last attempt's error while a retry is pending. */
   errorMessage: string | undefined;
-  /** Attempts begun so far. A crash, a snooze or a hand-back does not count. */
+  /** Attempts so far, with the one now running. A crash, a snooze, a hand-back or a cancel does not count. */
   attempts: number;
   /** The failed attempts, oldest first; at most the last 100. */
   errors: AttemptError[];

@@ -58,7 +58,7 @@ export class Context implements CommandContext {
     this.executionStartedAt = row.started;
     this.userContext = row.context ?? {};
     this.tenant = row.tenant;
-    this.attempt = row.attempts;
+    this.attempt = row.attempt;
     this.parents = parents;
     this.#run = run;
     this.#services = services;

@@ -1,13 +1,12 @@
 import { Feed } from "../db/feed.ts";
 import type { Link } from "../db/link.ts";
 import { Loop } from "../loop.ts";
-import { type ClaimResult, claim } from "../queue/claim.ts";
+import { claim, type Take } from "../queue/claim.ts";
 import { isRefusal } from "../queue/fence.ts";
-import { idText } from "../queue/ids.ts";
 import { type TicketId, watchTickets } from "../queue/tickets.ts";
 import { Board } from "./board.ts";
 import { Controls } from "./controls.ts";
-import type { Identity, OpenClaim } from "./identity.ts";
+import type { Identity } from "./identity.ts";
 import type { Job } from "./job.ts";
 import { Permits } from "./permits.ts";
 import { type Choice, Planner } from "./plan.ts";
@@ -149,33 +148,32 @@ export class Dispatcher {
     const { link, runner } = this.#parts;
     const slot = identity.takeSlot();
     const picks = choices.map(({ entry, count }) => ({ ticket: entry.ticket as TicketId, count }));
-    const result = await claim(link, identity.id, slot, picks).catch((error) => {
+    const takes = await claim(link, identity.id, slot, picks).catch((error) => {
       identity.lose(slot);
       throw error;
     });
-    for (const [index, { entry }] of choices.entries()) {
-      const take = result.takes[index];
-      if (take?.ids.length)
-        this.#board.see({ id: entry.ticket as TicketId, size: take.left, item_bytes: entry.itemBytes });
-      else this.#board.miss(entry);
-    }
     // If this worker was declared dead meanwhile, these commands have been handed to others.
-    if (!identity.dead) runner.add(this.#jobsOf(result, choices, identity.open(slot, result.rows.length)));
-  }
-
-  #jobsOf({ rows, takes }: ClaimResult, choices: readonly Choice[], claim: OpenClaim): Job[] {
+    if (identity.dead) return;
+    const open = identity.open(
+      slot,
+      takes.reduce((sum, { rows }) => sum + rows.length, 0),
+    );
     const claimedAt = performance.now();
-    const jobs: Job[] = [];
-    // The rows are the tried ids in the same order, less those that were no longer waiting.
-    for (const [index, { entry, rules }] of choices.entries()) {
+    const jobs = choices.flatMap(({ entry, rules }, index): Job[] => {
+      const { rows, left } = takes[index] as Take;
+      if (left === undefined) this.#board.miss(entry);
+      else this.#board.see({ id: entry.ticket as TicketId, size: left, item_bytes: entry.itemBytes });
+      this.#rates.use(rules.rates, rows.length);
       const shares = rules.permits.map((gate) => this.#permits.shareOf(gate));
-      for (const id of takes[index]?.ids ?? []) {
-        const row = rows[jobs.length];
-        if (!row || (row.id.id !== id.id && idText(row.id) !== idText(id))) continue;
-        this.#rates.use(rules.rates);
-        jobs.push({ row, command: entry.lane.command, shares, claim, claimedAt, order: this.#claimed++ });
-      }
-    }
-    return jobs;
+      return rows.map((row) => ({
+        row,
+        command: entry.lane.command,
+        shares,
+        claim: open,
+        claimedAt,
+        order: this.#claimed++,
+      }));
+    });
+    runner.add(jobs);
   }
 }

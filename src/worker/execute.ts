@@ -1,7 +1,7 @@
 import { fillReferences } from "../client/result-reference.ts";
 import { formatDuration } from "../config/duration.ts";
 import { messageOf, TimeoutError } from "../errors.ts";
-import type { Outcome } from "../queue/finish.ts";
+import type { Outcome } from "../queue/outcome.ts";
 import { annotate } from "../queue/parts.ts";
 import { readRows, toCommandResult } from "../queue/read.ts";
 import { withExecutionFields } from "../registry/command-output.ts";

@@ -25,6 +25,7 @@ async function step(): Promise<number> {
     Atomics.load(new Int32Array(load), 0),
   );
   if (!alive) report({ declaredDead: true });
+  else if (!streak) report({ beating: true });
 
   // While the database was away nobody could beat. Silence proves death only over a time in which it was not.
   const time = now.getTime();

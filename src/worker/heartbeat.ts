@@ -11,7 +11,8 @@ export interface HeartbeatSettings {
   load: SharedArrayBuffer;
 }
 
-export type HeartbeatReport = { declaredDead: true } | { reaped: string } | { problem: string };
+export type HeartbeatReport =
+  { beating: true } | { declaredDead: true } | { reaped: string } | { problem: string };
 
 /** Beats for one identity from a thread of its own, so that a handler that blocks the event loop is not death. */
 export class Heartbeat {

@@ -2,7 +2,7 @@ import { Value } from "surrealdb";
 import { buildDraft } from "../client/drafts.ts";
 import { messageOf } from "../errors.ts";
 import type { Draft } from "../queue/draft.ts";
-import type { Outcome } from "../queue/finish.ts";
+import type { Outcome } from "../queue/outcome.ts";
 import type { ClaimedRow } from "../queue/row.ts";
 import { type Storable, toStorable } from "../queue/storable.ts";
 import { EXPIRED } from "../queue/timers.ts";
@@ -99,7 +99,7 @@ export function success(run: Run, returned: unknown, maxBytes: number): Outcome 
 
 function delayAfter(run: Run, error: Error): number | undefined {
   try {
-    return isPermanent(error) ? undefined : retryDelay(run.command.retry, run.row.attempts, error);
+    return isPermanent(error) ? undefined : retryDelay(run.command.retry, run.row.attempt, error);
   } catch {
     // A `retryOn` or `stopOn` that throws has not said yes.
     return undefined;
@@ -118,7 +118,7 @@ export function failure(run: Run, thrown: unknown, maxBytes: number): Outcome {
   const stack = isError && thrown.stack ? clip(`${thrown.stack}${cause}`, MAX_STACK) : undefined;
   const details = {
     message,
-    error: { attempt: run.row.attempts, name: isError ? String(thrown.name) : "Error", message, stack },
+    error: { attempt: run.row.attempt, name: isError ? String(thrown.name) : "Error", message, stack },
   };
 
   const delay = delayAfter(run, isError ? thrown : new Error(message));

@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
 import type { Logger } from "pino";
 import type { Database } from "../db/database.ts";
+import { ConfigError } from "../errors.ts";
 import { registerWorker, retireWorker } from "../queue/workers.ts";
 import { Heartbeat, type HeartbeatReport } from "./heartbeat.ts";
 import { Identity } from "./identity.ts";
@@ -13,6 +14,7 @@ export class Presence {
   readonly #log: Logger;
   readonly #onDeath: () => void;
   readonly #load = new Int32Array(new SharedArrayBuffer(4));
+  #onReport: ((report: HeartbeatReport) => void) | undefined;
   #current: { identity: Identity; heartbeat: Heartbeat } | undefined;
 
   constructor(db: Database, settings: WorkerSettings, log: Logger, onDeath: () => void) {
@@ -25,6 +27,16 @@ export class Presence {
   /** How many commands are running, for the heartbeat to publish. */
   set load(running: number) {
     this.#load[0] = running;
+  }
+
+  /** Registers and waits for the first beat, so that a worker whose thread cannot run never claims anything. */
+  async join(): Promise<void> {
+    const beating = new Promise<HeartbeatReport>((resolve) => {
+      this.#onReport = resolve;
+    });
+    await this.identity();
+    const report = await beating;
+    if ("problem" in report) throw new ConfigError(`Cannot start the worker. ${report.problem}`);
   }
 
   /** Registers if there is no living identity. One caller at a time. */
@@ -68,9 +80,10 @@ export class Presence {
   }
 
   #hear(identity: Identity, report: HeartbeatReport): void {
+    this.#onReport?.(report);
     if ("declaredDead" in report) this.declareDead(identity);
     else if ("reaped" in report)
       this.#log.warn({ worker: report.reaped }, "A worker has died. Its commands are back in the queue.");
-    else this.#log.error(report.problem);
+    else if ("problem" in report) this.#log.error(report.problem);
   }
 }

@@ -52,9 +52,9 @@ export class Rates {
     return trim(choices, "rates", (gate) => this.#grants.get(gate.name)?.count ?? 0);
   }
 
-  /** Counts a start against the last `admit`. */
-  use(gates: readonly RateGate[]): void {
-    for (const { name } of gates) (this.#grants.get(name) as RateGrant).count--;
+  /** Counts starts against the last `admit`. */
+  use(gates: readonly RateGate[], count: number): void {
+    for (const { name } of gates) (this.#grants.get(name) as RateGrant).count -= count;
   }
 
   async returnUnused(db: Database): Promise<void> {

@@ -1,8 +1,8 @@
 import type { Logger } from "pino";
 import { formatDuration } from "../config/duration.ts";
 import { ClosedError, ConnectionError, messageOf } from "../errors.ts";
-import type { Outcome } from "../queue/finish.ts";
 import { idText } from "../queue/ids.ts";
+import type { Outcome } from "../queue/outcome.ts";
 import { fullName } from "../registry/registry.ts";
 import type { RetryPolicy } from "../registry/retry.ts";
 
@@ -13,18 +13,20 @@ const REPEAT_AFTER = 30_000;
 export class Reporter {
   readonly #log: Logger;
   readonly #lastSaid = new Map<string, number>();
+  readonly #debugs: boolean;
   #successes = 0;
   #summary: NodeJS.Timeout | undefined;
 
   constructor(log: Logger) {
     this.#log = log;
+    this.#debugs = log.isLevelEnabled("debug");
   }
 
   outcome(outcome: Outcome, { retryLogLevel }: RetryPolicy): void {
     if (outcome.status === "completed") {
       this.#summary ??= setTimeout(() => this.#summarize(), 1000).unref();
       const level = ++this.#successes > LINES_PER_SECOND ? "debug" : "info";
-      if (this.#log.isLevelEnabled(level))
+      if (level === "info" || this.#debugs)
         this.#say(level, outcome, `completed in ${formatDuration(outcome.duration)}`);
     } else if (outcome.status === "failed") this.#say("error", outcome, `failed: ${outcome.message}`);
     else if (outcome.status === "canceled") this.#say("info", outcome, `was canceled: ${outcome.message}`);

@@ -1,4 +1,4 @@
-import type { Outcome } from "../queue/finish.ts";
+import type { Outcome } from "../queue/outcome.ts";
 import { Backlog } from "./backlog.ts";
 import { timedOut } from "./execute.ts";
 import type { Job } from "./job.ts";

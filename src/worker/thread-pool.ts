@@ -2,7 +2,7 @@ import type { Worker as Thread } from "node:worker_threads";
 import type { Level } from "pino";
 import { startThread } from "../config/entry-point.ts";
 import { messageOf } from "../errors.ts";
-import type { Outcome } from "../queue/finish.ts";
+import type { Outcome } from "../queue/outcome.ts";
 import type { ClaimedRow } from "../queue/row.ts";
 import type { RetryPolicy } from "../registry/retry.ts";
 import { decode } from "../wire/decode.ts";

@@ -123,8 +123,9 @@ export class WorkerProcess {
       await link.connection(DEFAULT_CONNECT_POLICY);
       await declareSchedules(link, commands, maxPayloadBytes);
       await publishDefinitions(link, commands);
-      await worker.#presence.identity();
+      await worker.#presence.join();
     } catch (error) {
+      await worker.#presence.retire().catch(() => {});
       await link.close();
       throw error;
     }
