@@ -1,0 +1,41 @@
+import { parseArgs } from "node:util";
+import { Bench, type Suite } from "./bench.ts";
+import { printReport, writeReport } from "./report.ts";
+import { flow } from "./suites/flow.ts";
+import { latency } from "./suites/latency.ts";
+import { million } from "./suites/million.ts";
+import { scaling } from "./suites/scaling.ts";
+import { startup } from "./suites/startup.ts";
+import { throughput } from "./suites/throughput.ts";
+
+const SUITES: Record<string, Suite> = { throughput, latency, scaling, flow, startup, million };
+const QUICK = ["throughput", "latency"];
+
+const { values } = parseArgs({
+  options: {
+    quick: { type: "boolean" },
+    only: { type: "string" },
+    rounds: { type: "string", default: "3" },
+    write: { type: "boolean" },
+  },
+});
+const names = values.only?.split(",") ?? (values.quick ? QUICK : Object.keys(SUITES));
+const unknown = names.find((name) => !SUITES[name]);
+if (unknown) throw new Error(`There is no suite ${unknown}. Choose from ${Object.keys(SUITES).join(", ")}.`);
+if (values.write && (values.quick || values.only))
+  throw new Error("--write records one whole run; drop --quick and --only.");
+
+const bench = new Bench(Boolean(values.quick), Number(values.rounds));
+process.once("SIGINT", () => void bench.close().finally(() => process.exit(130)));
+for (const name of names) {
+  try {
+    await SUITES[name]?.(bench);
+  } catch (error) {
+    // The other suites' figures are still worth having.
+    console.error(`The ${name} suite failed:`, error);
+    process.exitCode = 1;
+  }
+  await bench.close();
+}
+printReport(bench.rows);
+if (values.write && !process.exitCode) writeReport(bench.rows);

@@ -1,0 +1,57 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { cpus, totalmem } from "node:os";
+import { join } from "node:path";
+import type { Bar, Row } from "./bench.ts";
+import { drawChart } from "./chart.ts";
+import { formatNumber, percentile } from "./statistics.ts";
+
+function judge(row: Row, median: number, { of, atLeast, atMost }: Bar): string {
+  const value = of ? median / percentile(row.samples.get(of) ?? [], 50) : median;
+  const ratio = of ? `${value.toFixed(2)} × ${of}` : "";
+  if (atLeast === undefined && atMost === undefined) return ratio;
+  const met = atLeast === undefined ? value <= Number(atMost) : value >= atLeast;
+  return `${ratio} (goal ${atLeast === undefined ? `≤ ${atMost}` : `≥ ${atLeast}`}: ${met ? "met" : "**missed**"})`.trim();
+}
+
+function table(rows: readonly Row[]): string {
+  const lines = rows.flatMap((row) =>
+    [...row.samples].map(([name, samples], index) => {
+      const median = percentile(samples, 50);
+      const range =
+        samples.length > 1
+          ? `${formatNumber(Math.min(...samples))} to ${formatNumber(Math.max(...samples))}`
+          : "";
+      const verdicts = (row.bars[name] ?? []).map((bar) => judge(row, median, bar)).join("; ");
+      return `| ${[index === 0 ? row.title : "", name, `${formatNumber(median)} ${row.unit}`, range, verdicts].join(" | ")} |`;
+    }),
+  );
+  const machine = `${cpus().length} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GB, ${process.platform}, Node ${process.versions.node}`;
+  return [
+    `Measured on ${machine}.`,
+    "",
+    "| Work | Entrant | Median | Range | Ratio |",
+    "| --- | --- | --: | --: | --- |",
+    ...lines,
+  ].join("\n");
+}
+
+export function printReport(rows: readonly Row[]): void {
+  console.log(table(rows));
+}
+
+/** Replaces the table and the chart in the manual. */
+export function writeReport(rows: readonly Row[]): void {
+  const docs = join(import.meta.dirname, "../docs");
+  const page = readFileSync(join(docs, "performance.md"), "utf8");
+  writeFileSync(
+    join(docs, "performance.md"),
+    page.replace(
+      /(<!-- results -->\n).*(\n<!-- end of results -->)/s,
+      (_, start, end) => start + table(rows) + end,
+    ),
+  );
+  writeFileSync(
+    join(docs, "performance.svg"),
+    drawChart(rows.filter(({ title }) => /^Drain .*, concurrency/.test(title))),
+  );
+}
