@@ -14,6 +14,7 @@ import {
   submitOptionsSchema,
 } from "../registry/submit-options.ts";
 import { validate } from "../registry/validate.ts";
+import { activeTrace } from "../tracing.ts";
 
 /** A command to submit: its names, or its definition, which has them. */
 export interface Target {
@@ -61,6 +62,8 @@ export function buildDraft(target: Target, args: unknown, given: SubmitSettings,
   // Unused fields are left out rather than undefined: each would be encoded, sent and parsed.
   if (stored.bytes > LARGE_ARGS) draft.args_bytes = stored.bytes;
   if (given.context) draft.context = copy(given.context, "context");
+  const trace = activeTrace();
+  if (trace) draft.trace = trace;
   if (given.tenant) draft.tenant = given.tenant;
   if (priority) draft.priority = priority;
   if (delay || given.runAt)

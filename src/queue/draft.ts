@@ -1,4 +1,4 @@
-import type { Duration, RecordId } from "surrealdb";
+import type { Duration } from "surrealdb";
 import type { CommandRow } from "./row.ts";
 
 const GIVEN_FIELDS = [
@@ -18,6 +18,7 @@ const GIVEN_FIELDS = [
   "on_success",
   "on_failure",
   "wait_reason",
+  "trace",
 ] as const;
 
 /** A command that is checked and ready to store. Its times are relative until the database reads its clock. */
@@ -26,7 +27,6 @@ export interface Draft extends Pick<CommandRow, "id" | "run_at" | (typeof GIVEN_
   bytes: number;
   delay?: Duration;
   expires_in?: Duration;
-  unique?: RecordId;
   unique_period?: Duration;
   debounce?: boolean;
 }

@@ -8,7 +8,7 @@ import { NOW } from "./time.ts";
 // Adding objects is a third cheaper than naming each field, but not every 2.x can.
 const STAMPED = "$row + $stamp";
 const STAMPED_2X = `{ id: $row.id, app: $row.app, name: $row.name, args: $row.args, context: $row.context, tenant: $row.tenant,
-  priority: $row.priority, args_bytes: $row.args_bytes, status: 'new', created: $now, updated: $now }`;
+  priority: $row.priority, args_bytes: $row.args_bytes, trace: $row.trace, status: 'new', created: $now, updated: $now }`;
 
 /** It goes last in its transaction: a LET outlives its block, and would silence the event for what follows. */
 const batched = (stamped: string): string => `

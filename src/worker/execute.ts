@@ -12,6 +12,7 @@ import { invoke } from "./invoke.ts";
 import { expired, failure, handedBack, snoozed, success } from "./outcome.ts";
 import type { Run } from "./run.ts";
 import { persist, type Services } from "./services.ts";
+import { inSpan } from "./span.ts";
 
 export function timedOut(timeout: number): TimeoutError {
   return new TimeoutError(`It ran past its timeout of ${formatDuration(timeout)}.`);
@@ -70,7 +71,7 @@ export async function execute(run: Run, services: Services): Promise<Outcome | u
       !(await persist(run, () => annotate(link, { id: row.id, claim: row.claim }, { fail_on_crash: true })))
     )
       return undefined;
-    const result = await callHandler(run, services, extras);
+    const result = await inSpan(run, () => callHandler(run, services, extras));
     if (extras.parts) await extras.parts.end();
     if (run.reason) return undefined;
     if (run.sleepFor !== undefined) return snoozed(run, run.sleepFor);

@@ -101,9 +101,11 @@ export class Scheduler {
       if (due.getTime() > now) continue;
       const { count, next } = owed(schedule, due, missedBefore, now);
       const { app, name, args, priority, tenant } = schedule;
-      const drafts = Array.from({ length: count }, () =>
-        buildDraft({ app, name }, args, { priority, tenant }, this.#maxBytes),
-      );
+      const drafts = Array.from({ length: count }, () => ({
+        ...buildDraft({ app, name }, args, { priority, tenant }, this.#maxBytes),
+        // A tick belongs to no trace, least of all the one in which the worker was started.
+        trace: undefined,
+      }));
       this.#schedules[index] = (await tickSchedule(this.#db, schedule, drafts, next)) ?? {
         ...schedule,
         next_at: undefined,

@@ -1,0 +1,37 @@
+import { createRequire } from "node:module";
+import type * as OpenTelemetry from "@opentelemetry/api";
+
+/** What the application's propagator writes: by default W3C `traceparent`, `tracestate` and `baggage`. */
+export type TraceHeaders = Record<string, string>;
+
+// Every copy of the API keeps what an SDK registered here, so its absence is known without loading one.
+const REGISTERED = Symbol.for("opentelemetry.js.api.1");
+
+let loaded: typeof OpenTelemetry | null | undefined;
+
+function load(): typeof OpenTelemetry | null {
+  try {
+    return createRequire(import.meta.url)("@opentelemetry/api");
+  } catch {
+    process.emitWarning(
+      "surreal-commands cannot trace commands: an OpenTelemetry SDK is running, but @opentelemetry/api cannot be loaded. Add it to your dependencies.",
+    );
+    return null;
+  }
+}
+
+/** The OpenTelemetry API, if this thread has registered an SDK. Otherwise it costs one property read. */
+export function openTelemetry(): typeof OpenTelemetry | undefined {
+  if (!(REGISTERED in globalThis)) return undefined;
+  if (loaded === undefined) loaded = load();
+  return loaded ?? undefined;
+}
+
+/** The caller's trace context, to store with a command. */
+export function activeTrace(): TraceHeaders | undefined {
+  const api = openTelemetry();
+  if (!api) return undefined;
+  const headers: TraceHeaders = {};
+  api.propagation.inject(api.context.active(), headers);
+  return Object.keys(headers).length > 0 ? headers : undefined;
+}
