@@ -1,20 +1,11 @@
 import type { Database } from "../db/database.ts";
 import { toJsonSchema } from "../registry/json-schema.ts";
 import type { CommandDefinition } from "../registry/registry.ts";
+import type { CommandDefinition as DefinitionRow } from "./rows.generated.ts";
+import { Definitions } from "./tables.ts";
 
 /** What a worker publishes of a command, for those who cannot import it. */
-export interface PublishedCommand {
-  app: string;
-  name: string;
-  description?: string;
-  /** JSON Schemas, as JSON text: as objects they would lose the order of their properties. */
-  input_schema: string;
-  output_schema?: string;
-  /** How long finished rows stay, in milliseconds; -1 is for ever. Absent means the pruning worker's default. */
-  keep?: number;
-  concurrency?: { limit: number; keyed: boolean };
-  rate_limit?: { limit: number; period: number; keyed: boolean };
-}
+export type PublishedCommand = Omit<DefinitionRow, "id">;
 
 export function describeDefinition({
   app,
@@ -53,6 +44,5 @@ export async function publishDefinitions(
 }
 
 export async function readDefinitions(db: Database): Promise<PublishedCommand[]> {
-  const [rows] = await db.query<[PublishedCommand[]]>("SELECT * OMIT id FROM command_definition");
-  return rows;
+  return (await Definitions.using(db).all()).map(({ id, ...command }) => command);
 }

@@ -4,6 +4,7 @@ import type { Database } from "../db/database.ts";
 import type { CommandStatus } from "../registry/command-result.ts";
 import type { Group } from "./groups.ts";
 import { endOf, type Key, scanRanges } from "./ranges.ts";
+import { Cursors } from "./tables.ts";
 
 /** `submitted`, `removed`, or the status that commands moved to. */
 export type EntryKind = "submitted" | "removed" | CommandStatus;
@@ -93,10 +94,7 @@ export async function trimEntries(db: Database, entries: readonly JournalEntry[]
 
 /** Where a background walk of the journal has got to. */
 export async function readCursor(db: Database, name: string): Promise<Key> {
-  const [key] = await db.query<[Key | undefined]>("RETURN $cursor.after", {
-    cursor: new RecordId("command_cursor", name),
-  });
-  return key ?? [];
+  return (await Cursors.using(db).get(name))?.after ?? [];
 }
 
 export async function writeCursor(db: Database, name: string, key: Key): Promise<void> {

@@ -3,9 +3,10 @@ import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
 import { type Held, ownedBy } from "./fence.ts";
 import type { CommandId } from "./ids.ts";
-import { endOf, scanRanges } from "./ranges.ts";
+import { endOf } from "./ranges.ts";
 import type { CommandRow } from "./row.ts";
-import { NOW, toDuration } from "./time.ts";
+import { Chunks, Steps } from "./tables.ts";
+import { NOW, readClock, toDuration } from "./time.ts";
 
 /** Sets fields of a running command, and says whether the claim still owns it. */
 export async function annotate(
@@ -54,10 +55,7 @@ export async function readChunks(
   after: readonly [run: number, position: number],
   limit: number,
 ): Promise<Chunk[]> {
-  const { pages } = await scanRanges<Chunk>(db, "command_chunk", "*", [
-    { after: [id, ...after], before: endOf([id]), limit },
-  ]);
-  return pages[0] ?? [];
+  return (await Chunks.using(db).getRange({ gt: [id, ...after], lte: endOf([id]) }, { limit })) as Chunk[];
 }
 
 /** A stored step. A sleep has `remaining`, in milliseconds, which is 0 once it is over. */
@@ -88,12 +86,13 @@ export function writeStep(
 }
 
 export async function readSteps(db: Database, id: CommandId): Promise<Step[]> {
-  const [steps] = await db.query<[Step[]]>(
-    `SELECT name, \`value\`, IF wake_at { math::max([0, time::micros(wake_at) - time::micros(${NOW})]) / 1000f } AS remaining
-     FROM command_step:[$id]..[$id, {}]`,
-    { id },
-  );
-  return steps;
+  const steps = await Steps.using(db).getRange({ gt: [id], lte: endOf([id]) });
+  const now = steps.some(({ wake_at }) => wake_at) ? (await readClock(db)) / 1000 : 0;
+  return steps.map(({ name, value, wake_at }) => ({
+    name,
+    value,
+    remaining: wake_at && Math.max(0, wake_at.getTime() - now),
+  }));
 }
 
 /** Reports the command of each new chunk. */

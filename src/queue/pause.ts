@@ -1,14 +1,12 @@
 import { RecordId } from "surrealdb";
 import type { Database } from "../db/database.ts";
+import type { CommandPause } from "./rows.generated.ts";
 import { signalStatement } from "./signals.ts";
+import { Pauses } from "./tables.ts";
 import { NOW } from "./time.ts";
 
 /** A paused app, or with `name` one of its commands. */
-export interface Pause {
-  app: string;
-  name?: string;
-  since: Date;
-}
+export type Pause = Omit<CommandPause, "id">;
 
 function pauseId(app: string, name?: string): RecordId {
   return new RecordId("command_pause", name === undefined ? [app] : [app, name]);
@@ -39,6 +37,5 @@ export async function resume(db: Database, app: string, name?: string): Promise<
 }
 
 export async function readPauses(db: Database): Promise<Pause[]> {
-  const [pauses] = await db.query<[Pause[]]>("SELECT app, name, since FROM command_pause");
-  return pauses;
+  return Pauses.query().select("app", "name", "since").all(db);
 }

@@ -6,7 +6,7 @@ import { NOW } from "./time.ts";
 export type Key = readonly unknown[];
 
 /** Sorts after every key that starts with `prefix` and goes on with a number or a string. */
-export function endOf(prefix: Key): Key {
+export function endOf(prefix: Key): unknown[] {
   return [...prefix, {}];
 }
 

@@ -1,25 +1,29 @@
 import type { Database } from "../db/database.ts";
+import { from } from "../orm/builders.ts";
 import { type CommandResult, isFinished } from "../registry/command-result.ts";
 import { type CommandId, idText } from "./ids.ts";
+import { endOf } from "./ranges.ts";
 import type { CommandRow } from "./row.ts";
+import { Children } from "./tables.ts";
+
+function inOrder<Row extends { id: CommandId }>(
+  ids: readonly CommandId[],
+  rows: readonly Row[],
+): (Row | undefined)[] {
+  const byId = new Map(rows.map((row) => [idText(row.id), row]));
+  return ids.map((id) => byId.get(idText(id)));
+}
 
 /** Each id's row, in order, in one round trip. */
 export async function readRows(db: Database, ids: readonly CommandId[]): Promise<(CommandRow | undefined)[]> {
-  if (ids.length === 0) return [];
-  const [rows] = await db.query<[CommandRow[]]>("SELECT * FROM $ids", { ids });
-  const byId = new Map(rows.map((row) => [idText(row.id), row]));
-  return ids.map((id) => byId.get(idText(id)));
+  return ids.length === 0 ? [] : inOrder(ids, await from<CommandRow>(ids).all(db));
 }
 
 export type RowState = Pick<CommandRow, "id" | "status" | "claim">;
 
 /** As {@link readRows}, without the payloads. */
 export async function readStates(db: Database, ids: readonly CommandId[]): Promise<(RowState | undefined)[]> {
-  const [states] = await db.query<[(Partial<RowState> | undefined)[]]>(
-    "RETURN $ids.map(|$id| $id.{ id, status, claim })",
-    { ids },
-  );
-  return ids.map((_, index) => (states[index]?.id ? (states[index] as RowState) : undefined));
+  return inOrder(ids, await from<CommandRow>(ids).select("id", "status", "claim").all(db));
 }
 
 const methods = {
@@ -60,8 +64,5 @@ export function toCommandResult(row: CommandRow): CommandResult {
 
 /** The commands that a command's handler submitted, oldest first. */
 export async function readChildIds(db: Database, id: CommandId): Promise<CommandId[]> {
-  const [children] = await db.query<[CommandId[]]>("SELECT VALUE child FROM command_child:[$id]..[$id, {}]", {
-    id,
-  });
-  return children;
+  return (await Children.using(db).getRange({ gt: [id], lte: endOf([id]) })).map(({ child }) => child);
 }

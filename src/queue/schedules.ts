@@ -1,23 +1,12 @@
 import { RecordId } from "surrealdb";
 import type { Database } from "../db/database.ts";
-import type { ScheduleSettings } from "../registry/schedule-options.ts";
 import { createFrom, type Draft } from "./draft.ts";
-import type { CommandId } from "./ids.ts";
+import type { CommandSchedule } from "./rows.generated.ts";
 import { signalStatement } from "./signals.ts";
+import { Schedules } from "./tables.ts";
 import { NOW } from "./time.ts";
 
-/** A row of `command_schedule`. */
-export interface ScheduleRow extends Omit<ScheduleSettings, "catchUp"> {
-  id: RecordId<"command_schedule", string>;
-  app: string;
-  name: string;
-  catch_up: ScheduleSettings["catchUp"];
-  /** It comes from a command's definition, and workers keep it in step with that. */
-  declared: boolean;
-  /** Absent when its pattern has no further tick. */
-  next_at?: Date;
-  last_command?: CommandId;
-}
+export type ScheduleRow = CommandSchedule & { id: RecordId<"command_schedule", string> };
 
 export function scheduleId(id: string): ScheduleRow["id"] {
   return new RecordId("command_schedule", id) as ScheduleRow["id"];
@@ -44,8 +33,7 @@ export async function deleteSchedule(db: Database, id: ScheduleRow["id"]): Promi
 }
 
 export async function readSchedules(db: Database): Promise<ScheduleRow[]> {
-  const [rows] = await db.query<[ScheduleRow[]]>("SELECT * FROM command_schedule");
-  return rows;
+  return (await Schedules.using(db).all()) as ScheduleRow[];
 }
 
 /**

@@ -1,6 +1,7 @@
 import { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
+import { Signals } from "./tables.ts";
 
 /**
  * Something that others should read again. `changes` stands in for the LIVE notifications that an
@@ -19,7 +20,7 @@ export async function signal(db: Database, topic: Topic): Promise<void> {
 
 /** Each topic's version, for those who may have missed a notification. */
 export async function readSignals(db: Database): Promise<Map<Topic, string>> {
-  const [rows] = await db.query<[{ id: RecordId; version: string }[]]>("SELECT * FROM command_signal");
+  const rows = await Signals.using(db).all();
   return new Map(rows.map(({ id, version }) => [id.id as Topic, version]));
 }
 

@@ -1,6 +1,7 @@
 import { RecordId } from "surrealdb";
 import type { Database } from "../db/database.ts";
 import { signalStatement } from "./signals.ts";
+import { TenantPolicies } from "./tables.ts";
 
 /** A tenant's share of the workers. */
 export interface TenantPolicy {
@@ -23,6 +24,6 @@ export async function setTenantPolicy(db: Database, tenant: string, policy: Tena
 }
 
 export async function readTenantPolicies(db: Database): Promise<Map<string, TenantPolicy>> {
-  const [rows] = await db.query<[({ id: RecordId } & TenantPolicy)[]]>("SELECT * FROM command_tenant");
+  const rows = await TenantPolicies.using(db).all();
   return new Map(rows.map(({ id, ...policy }) => [String(id.id), policy]));
 }

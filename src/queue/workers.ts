@@ -2,27 +2,13 @@ import { RecordId } from "surrealdb";
 import type { Database } from "../db/database.ts";
 import { newKey } from "./ids.ts";
 import { handBack } from "./release.ts";
+import type { CommandWorker } from "./rows.generated.ts";
 import { toDuration } from "./time.ts";
 
-/** What a worker says of itself when it starts. */
-export interface WorkerProfile {
-  host: string;
-  pid: number;
-  commands: { app: string; name: string }[];
-  max_tasks: number;
-  /** Milliseconds of silence after which it counts as dead. */
-  dead_after: number;
-}
+export type WorkerRow = CommandWorker;
 
-/** A row of `command_worker`. */
-export interface WorkerRow extends WorkerProfile {
-  id: RecordId;
-  started: Date;
-  /** Absent once it has been declared dead. */
-  beat_at?: Date;
-  died_at?: Date;
-  running: number;
-}
+/** What a worker says of itself when it starts. */
+export type WorkerProfile = Pick<WorkerRow, "host" | "pid" | "commands" | "max_tasks" | "dead_after">;
 
 /** The heartbeat's thread needs a moment to start, however short the worker's own timeout is. */
 const TIME_TO_FIRST_BEAT = 10_000;
@@ -81,9 +67,4 @@ export async function reapWorker(db: Database, id: RecordId): Promise<boolean> {
 /** Hands back whatever a worker still holds, and removes it. Safe to send twice. */
 export async function retireWorker(db: Database, id: RecordId): Promise<void> {
   await db.query(`{ ${releaseClaims("release")}; DELETE $id; }`, { id });
-}
-
-export async function readWorkers(db: Database): Promise<WorkerRow[]> {
-  const [workers] = await db.query<[WorkerRow[]]>("SELECT * FROM command_worker");
-  return workers;
 }
