@@ -6,8 +6,8 @@ import type { Group } from "./groups.ts";
 import { endOf, type Key, scanRanges } from "./ranges.ts";
 import { Cursors } from "./tables.ts";
 
-/** `submitted`, `removed`, or the status that commands moved to. */
-export type EntryKind = "submitted" | "removed" | CommandStatus;
+/** `submitted`, `removed`, `logged`, or the status that commands moved to. */
+export type EntryKind = "submitted" | "removed" | "logged" | CommandStatus;
 
 export interface JournalGroup extends Group {
   /** The status that they left. */
@@ -16,6 +16,8 @@ export interface JournalGroup extends Group {
   durations?: number[];
   /** They were deleted on success. */
   removed?: boolean;
+  /** For `logged`: the record of `command_log` that holds the lines. */
+  page?: RecordId;
 }
 
 /**
@@ -82,10 +84,17 @@ export function watchEndings(
 
 /** Deletes the entries that no longer describe any row, and returns how many. */
 export async function trimEntries(db: Database, entries: readonly JournalEntry[]): Promise<number> {
+  // On 2.x the inner closure would not see $kind.
+  const inUse =
+    (await db.dialect()).major < 3
+      ? "IF $kind = 'submitted' { $ids.any(|$id| $id.app != NONE) } ELSE { $kind IN $ids.status }"
+      : "$ids.any(|$id| IF $kind = 'submitted' { $id.app != NONE } ELSE { $id.status = $kind })";
   const [removed] = await db.query<[true[]]>(
     `DELETE $stale.filter(|$entry| {
        LET $kind = $entry.kind;
-       RETURN !array::flatten($entry.groups.ids).any(|$id| IF $kind = 'submitted' { $id.app != NONE } ELSE { $id.status = $kind });
+       LET $ids = array::flatten($entry.groups.ids);
+       LET $used = ${inUse};
+       RETURN !$used;
      }) RETURN VALUE true`,
     { stale: entries.map(({ id }) => id) },
   );

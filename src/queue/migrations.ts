@@ -24,6 +24,7 @@ const TABLES = [
   "log",
   "cursor",
   "count",
+  "activity",
 ];
 
 const tables = `
@@ -102,9 +103,9 @@ const bookkeeping = `
     IF $event = 'DELETE' {
       IF $row.submitted_by { DELETE command_child:[$row.submitted_by, $key] };
       IF $row.has_parts {
-        DELETE command_chunk:[$id]..[$id, {}];
-        DELETE command_step:[$id]..[$id, {}];
-        DELETE command_log:[$id]..[$id, {}];
+        DELETE command_chunk:[$id, NONE]..[$id, {}];
+        DELETE command_step:[$id, NONE]..[$id, {}];
+        DELETE command_log:[$id, NONE]..[$id, {}];
       };
     };
   };

@@ -1,5 +1,5 @@
 import { BoundExcluded, BoundIncluded, Range } from "surrealdb";
-import type { Database } from "../db/database.ts";
+import type { Database, Variables } from "../db/database.ts";
 import { NOW } from "./time.ts";
 
 /** The key of a record whose id is an array. */
@@ -23,18 +23,24 @@ export async function scanRanges<Row>(
   table: string,
   fields: string,
   scans: readonly Scan[],
+  variables?: Variables,
 ): Promise<{ pages: Row[][]; now: number }> {
-  const { recordFunction } = await db.dialect();
+  const { recordFunction, major } = await db.dialect();
+  // 2.x stores a key after the longer keys that start with it, so there a scan begins just before those.
+  const begin = (key: Key) => (major < 3 ? new BoundIncluded([...key, undefined]) : new BoundExcluded(key));
+  const unseen = major < 3 ? "WHERE record::id(id) != $scan.after" : "";
   const [result] = await db.query<[{ pages: Row[][]; now: number }]>(
     // Through the function, 3.x stops at the limit; with the range itself as target it reads all of it.
     `RETURN {
-      pages: $scans.map(|$scan| (SELECT ${fields} FROM ${recordFunction}($table, $scan.range) LIMIT $scan.count)),
+      pages: $scans.map(|$scan| (SELECT ${fields} FROM ${recordFunction}($scan.table, $scan.range) ${unseen} LIMIT $scan.count)),
       now: time::micros(${NOW})
     }`,
     {
-      table,
       scans: scans.map(({ after, before, limit }) => ({
-        range: new Range(new BoundExcluded(after), new BoundIncluded(before)),
+        ...variables,
+        table,
+        after: major < 3 ? after : undefined,
+        range: new Range(begin(after), new BoundIncluded(before)),
         count: limit,
       })),
     },

@@ -1,0 +1,92 @@
+import { formatDuration } from "../config/duration.ts";
+import type { Database } from "../db/database.ts";
+import { readDefinitions } from "../queue/definitions.ts";
+import { type FullLimit, findFullLimit } from "../queue/full-limits.ts";
+import { idText } from "../queue/ids.ts";
+import { readPauses } from "../queue/pause.ts";
+import { readStates } from "../queue/read.ts";
+import type { CommandRow } from "../queue/row.ts";
+import { readClock } from "../queue/time.ts";
+import { isFinished } from "../registry/command-result.ts";
+import { commandKey, fullName } from "../registry/registry.ts";
+import { nearestName } from "./nearest-name.ts";
+import { isPaused } from "./overview.ts";
+import { listWorkers, serversOf } from "./workers.ts";
+
+/** Why a command has not started. `queued` means that nothing holds it back but its turn. */
+export interface Waiting {
+  reason: "blocked" | "delayed" | "backoff" | "snoozed" | "paused" | "unserved" | "limited" | "queued";
+  /** The reason as a sentence. */
+  message: string;
+  /** When it is due, if that is still to come. */
+  until?: Date;
+  /** For `unserved`: the served command whose name is most like this one's. */
+  nearest?: string;
+}
+
+/** What a row alone says of its wait, at the database's time `now`. */
+export function ownWait(
+  { wait_reason: reason, run_at: until, failures = 0 }: CommandRow,
+  now: number,
+): Waiting | undefined {
+  if (reason === "blocked") return { reason, message: "Blocked by a parent." };
+  if (!(until instanceof Date) || until.getTime() <= now) return undefined;
+  const left = formatDuration(Math.ceil(until.getTime() - now));
+  if (reason === "backoff")
+    return { reason, until, message: `Backing off: attempt ${failures + 1} is due in ${left}.` };
+  if (reason === "snoozed") return { reason, until, message: `Asleep: it wakes in ${left}.` };
+  return { reason: "delayed", until, message: `Not due for another ${left}.` };
+}
+
+async function blockedBy(db: Database, { parents = [] }: CommandRow): Promise<Waiting> {
+  const [first, ...others] = (await readStates(db, parents)).filter(
+    (state) => state && !isFinished(state.status),
+  );
+  const more = others.length > 0 ? ` and ${others.length} more` : "";
+  const message = first
+    ? `Blocked by its parent ${idText(first.id)} (${first.status ?? "new"})${more}.`
+    : "Blocked: its parents have ended, and no worker has released it yet.";
+  return { reason: "blocked", message };
+}
+
+function describeLimit({ kind, limit, period = 0 }: FullLimit): string {
+  if (kind === "rate") return `At its rate limit of ${limit} per ${formatDuration(period)}.`;
+  return kind === "tenant"
+    ? `At its tenant's limit of ${limit} at once.`
+    : `At its concurrency limit of ${limit}.`;
+}
+
+/** Why a row waits; nothing if it does not. */
+export async function explainWait(db: Database, row: CommandRow): Promise<Waiting | undefined> {
+  if ((row.status ?? "new") !== "new") return undefined;
+  if (row.wait_reason === "blocked") return blockedBy(db, row);
+  const [now, pauses, workers, definitions] = await Promise.all([
+    readClock(db),
+    readPauses(db),
+    listWorkers(db),
+    readDefinitions(db),
+  ]);
+  const own = ownWait(row, now / 1000);
+  if (own) return own;
+  if (isPaused(pauses, row)) {
+    const target = pauses.some(({ app, name }) => app === row.app && name === undefined)
+      ? row.app
+      : fullName(row);
+    return { reason: "paused", message: `Paused, along with all of ${target}.` };
+  }
+
+  const definition = definitions.find((known) => commandKey(known) === commandKey(row));
+  const servers = serversOf(workers, row);
+  if (servers.length === 0) {
+    const nearest = definition ? undefined : nearestName(row, definitions);
+    const hint = nearest ? `The nearest known name is ${nearest}.` : "Start one that does.";
+    return { reason: "unserved", nearest, message: `No live worker knows ${fullName(row)}. ${hint}` };
+  }
+  const full = await findFullLimit(db, row, definition);
+  if (full) return { reason: "limited", message: describeLimit(full) };
+  const busy = servers.every(({ running, maxTasks }) => running >= maxTasks);
+  return {
+    reason: "queued",
+    message: busy ? "Ready, but every worker that knows it is busy." : "Ready, and waiting its turn.",
+  };
+}
