@@ -25,44 +25,37 @@ interface Reply {
   /** As they were before the claim: fewer fields to send. */
   rows: CommandRow[];
   now: Date;
-  takes: { size: number; left: number }[];
+  /** How many ids each ticket had. */
+  had: number[];
   /** Only if some were no longer waiting. */
   tried?: CommandId[];
 }
 
-// Each mention of a parameter copies it, so the large ones are mentioned as little as possible.
+// Each mention of a parameter copies it, and a closure costs twice what a SELECT over an array does.
 const CLAIM = `{
   LET $command_batch = true;
   LET $now = ${NOW};
   IF !$worker.beat_at { ${refuse("dead")} };
   IF $pauses[WHERE since] { ${refuse("paused")} };
   ${IN_SEQUENCE};
-  LET $found = $picks.map(|$pick| {
-    LET $all = $pick.ticket.ids ?? [];
-    LET $size = math::min([$pick.count, array::len($all)]);
-    RETURN [{ ticket: $pick.ticket, size: $size, left: array::len($all) - $size },
-      { app: $pick.app, name: $pick.name, tenant: $pick.tenant, was: 'new', ids: array::slice($all, 0, $size) }];
-  });
-  LET $takes = $found.map(|$pair| $pair[0]);
-  LET $groups = $found.map(|$pair| $pair[1]);
-  LET $tried = array::flatten($groups.ids);
+  LET $takes = SELECT *, array::len(ticket.ids ?? []) AS had, array::slice(ticket.ids ?? [], 0, count) AS ids FROM $picks;
+  LET $tried = array::flatten($takes.ids);
   LET $rows = UPDATE $tried SET status = 'running', claim = $token_of_claim, started = $now, updated = $now
     WHERE (status ?? 'new') = 'new' AND run_at <= $now RETURN BEFORE;
   LET $won = array::len($rows);
-  LET $whole = $won = math::sum($takes.size);
-  FOR $take IN $takes {
-    IF $take.left > 0 { UPDATE $take.ticket SET ids = array::slice(ids, $take.size) RETURN NONE } ELSE { DELETE $take.ticket };
-  };
+  LET $whole = $won = array::len($tried);
+  DELETE $takes[WHERE had <= count].ticket;
+  FOR $take IN $takes[WHERE had > count] { UPDATE $take.ticket SET ids = array::slice(ids, $take.count) RETURN NONE };
   IF $won > 0 {
     UPSERT $slot.id SET sequence = $slot.sequence, claim = $token_of_claim, ids = $tried RETURN NONE;
-    CREATE command_event:['running', time::micros($now), $token_of_claim] SET kind = 'running', groups = IF $whole { $groups }
+    CREATE command_event:['running', time::micros($now), $token_of_claim] SET kind = 'running', groups = IF $whole { $takes.{ app, name, tenant, was, ids } }
       ELSE { $rows.map(|$row| { app: $row.app, name: $row.name, tenant: $row.tenant ?? '', was: 'new', ids: [$row.id] }) }
       RETURN NONE;
   };
-  RETURN { rows: $rows, now: $now, takes: $takes.{ size, left }, tried: IF !$whole { $tried } };
+  RETURN { rows: $rows, now: $now, had: $takes.had, tried: IF !$whole { $tried } };
 }`;
 
-function takesOf({ rows, now, takes, tried }: Reply, token: string): Take[] {
+function takesOf({ rows, now, had, tried }: Reply, picks: readonly Pick[], token: string): Take[] {
   const byId = tried && new Map(rows.map((row) => [idText(row.id), row]));
   const inOrder = tried?.map((id) => {
     const row = byId?.get(idText(id));
@@ -71,14 +64,16 @@ function takesOf({ rows, now, takes, tried }: Reply, token: string): Take[] {
     return row;
   });
   let end = 0;
-  return takes.map(({ size, left }) => {
+  return picks.map(({ count }, index) => {
+    const listed = had[index] ?? 0;
+    const size = Math.min(count, listed);
     end += size;
     const won = (inOrder ?? rows).slice(end - size, end).filter((row) => row !== undefined);
     return {
       rows: won.map((row) =>
         Object.assign(row, { claim: token, started: now, attempt: (row.failures ?? 0) + 1 }),
       ),
-      left: size > 0 ? left : undefined,
+      left: size > 0 ? listed - size : undefined,
     };
   });
 }
@@ -99,6 +94,7 @@ export async function claim(
     app: ticket.id[0],
     name: ticket.id[1],
     tenant: ticket.id[2],
+    was: "new",
   }));
   const pauses = groupBy(named, ({ app, name }) => `${app}\0${name}`).flatMap(([first]) => pauseIdsOf(first));
   const token = `${worker.id}.${slot.sequence}`;
@@ -109,5 +105,5 @@ export async function claim(
     pauses,
     token_of_claim: token,
   });
-  return takesOf(reply, token);
+  return takesOf(reply, picks, token);
 }

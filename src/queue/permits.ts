@@ -24,18 +24,20 @@ export async function holdPermits(
   const [granted] = await db.query<[number[]]>(
     `{ IF !$me.beat_at { ${refuse("dead")} };
        ${IN_SEQUENCE};
+       LET $found = SELECT *, (record.holders ?? [])[WHERE worker != $me AND worker.beat_at] AS others FROM $requests;
+       LET $grants = SELECT record, others, math::max([keep, math::min([want, most - math::sum(others.count)])]) AS count FROM $found;
        UPSERT $slot.id SET sequence = $slot.sequence RETURN NONE;
-       LET $grants = $requests.map(|$request| {
-         LET $others = ($request.id.holders ?? [])[WHERE worker != $me AND worker.beat_at];
-         LET $count = math::max([$request.keep, math::min([$request.want, $request.limit - math::sum($others.count)])]);
-         RETURN { id: $request.id, count: $count,
-           holders: IF $count > 0 { array::append($others, { worker: $me, count: $count }) } ELSE { $others } };
-       });
-       FOR $grant IN $grants {
-         IF $grant.holders { UPSERT $grant.id SET holders = $grant.holders RETURN NONE } ELSE { DELETE $grant.id };
+       DELETE $grants[WHERE count = 0 AND !others].record;
+       FOR $grant IN $grants[WHERE count > 0 OR others] {
+         UPSERT $grant.record SET holders = IF $grant.count > 0 { array::append($grant.others, { worker: $me, count: $grant.count }) }
+           ELSE { $grant.others } RETURN NONE;
        };
        RETURN $grants.count; }`,
-    { me: worker, slot, requests },
+    {
+      me: worker,
+      slot,
+      requests: requests.map(({ id, limit, want, keep }) => ({ record: id, most: limit, want, keep })),
+    },
   );
   return granted;
 }

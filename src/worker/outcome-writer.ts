@@ -16,6 +16,9 @@ interface Pending {
 }
 
 const MAX_BATCH = 500;
+/** While more outcomes are on their way, writes are at least this far apart: each costs as much as thirty rows. */
+const GATHER = 20;
+const WORTH_A_WRITE = 100;
 
 /**
  * Writes outcomes in batches, and keeps each until it is stored: through an outage of any length, a command
@@ -28,6 +31,8 @@ export class OutcomeWriter {
   readonly #onWritten: () => void;
   readonly #pending: Pending[] = [];
   #limit = MAX_BATCH;
+  #lastWrite = Number.NEGATIVE_INFINITY;
+  #moreToCome = false;
 
   constructor(db: Database, reporter: Reporter, onWritten: () => void) {
     this.#db = db;
@@ -41,17 +46,27 @@ export class OutcomeWriter {
     return this.#pending.length > MAX_BATCH * 3;
   }
 
-  add(outcome: Outcome, job: Job): void {
+  add(outcome: Outcome, job: Job, moreToCome = false): void {
+    this.#moreToCome = moreToCome;
     this.#reporter.outcome(outcome, job.command.retry);
     if (outcome.stored && !outcome.remove) job.claim.settle();
     else this.#pending.push({ outcome, job, bytes: outcome.bytes });
     this.loop.wake();
   }
 
+  /** Settles once everything added so far is stored. */
+  flush(): Promise<void> {
+    this.#moreToCome = false;
+    return this.loop.rested();
+  }
+
   async #step(): Promise<number> {
     const batch = this.#pending.slice(0, batchSize(this.#pending, this.#limit));
     const [first] = batch;
     if (!first) return Number.POSITIVE_INFINITY;
+    const wait = this.#lastWrite + GATHER - performance.now();
+    if (wait > 0 && this.#moreToCome && this.#pending.length < WORTH_A_WRITE) return wait;
+    this.#lastWrite = performance.now();
     try {
       await finish(
         this.#db,

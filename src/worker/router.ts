@@ -11,7 +11,8 @@ import type { Board, Entry } from "./board.ts";
 import { routeOf } from "./controls.ts";
 import type { Scout } from "./scout.ts";
 
-const BATCH = 2000;
+/** Large, so that each key gets a few long tickets rather than many short ones. */
+const BATCH = 5000;
 const BATCH_BYTES = 8 * 2 ** 20;
 const LONG_KEY = 200;
 

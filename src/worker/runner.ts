@@ -152,7 +152,7 @@ export class Runner {
   #settle(job: Job, outcome: Outcome | undefined): void {
     if (this.running.delete(job)) {
       if (job === this.#alone) this.#alone = undefined;
-      if (outcome) this.#parts.outcomes.add(outcome, job);
+      if (outcome) this.#parts.outcomes.add(outcome, job, this.#backlog.size > 0);
       else job.claim.settle();
     }
     this.#startReady();

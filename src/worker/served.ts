@@ -2,7 +2,9 @@ import type { CommandDefinition } from "../registry/registry.ts";
 import type { RetryPolicy } from "../registry/retry.ts";
 
 /** A worker claims ahead only what it expects to start within this many milliseconds. */
-export const LOOKAHEAD = 30;
+export const LOOKAHEAD = 50;
+
+const LEAST_EVIDENCE = 4;
 
 /** A command that this worker serves, with what it has learned of its speed. */
 export class Served {
@@ -24,10 +26,13 @@ export class Served {
     this.#prefetches = !rateLimit;
   }
 
-  /** How many runs fit in `ms` of slot time. It grows with the evidence, so one quick run claims little. */
+  /** How many runs fit in `ms` of slot time. It grows with the evidence, so a few quick runs claim nothing. */
   runsWithin(ms: number, alreadyClaimed = 0): number {
     return this.#prefetches
-      ? Math.max(0, Math.min(Math.floor(ms / this.estimate), this.#samples * 4 - alreadyClaimed))
+      ? Math.max(
+          0,
+          Math.min(Math.floor(ms / this.estimate), (this.#samples - LEAST_EVIDENCE) * 8 - alreadyClaimed),
+        )
       : 0;
   }
 

@@ -16,7 +16,7 @@ import { OutcomeWriter } from "./outcome-writer.ts";
 import { checkOwnership } from "./ownership.ts";
 import { Presence } from "./presence.ts";
 import { Pruner } from "./pruner.ts";
-import { Reporter } from "./reporter.ts";
+import { type OutcomeListener, Reporter } from "./reporter.ts";
 import { Runner } from "./runner.ts";
 import { declareSchedules, Scheduler } from "./scheduler.ts";
 import { Served } from "./served.ts";
@@ -52,10 +52,10 @@ export class WorkerProcess {
   readonly #hurry = new AbortController();
   #stopping: Promise<void> | undefined;
 
-  private constructor(settings: WorkerSettings, log: Logger) {
+  private constructor(settings: WorkerSettings, log: Logger, onOutcome?: OutcomeListener) {
     const { maxTasks, maxPayloadBytes } = settings;
     const link = openQueueLink(settings.database, WORKER_CONNECT_POLICY);
-    const reporter = new Reporter(log);
+    const reporter = new Reporter(log, onOutcome);
     const onError = reporter.problem;
     const onRoom = (): void => {
       this.#presence.load = this.#runner.running.size;
@@ -104,7 +104,7 @@ export class WorkerProcess {
   }
 
   /** Fails for a wrong setting or an unreachable database. Once started, a worker reconnects for ever. */
-  static async start(options: WorkerOptions): Promise<WorkerProcess> {
+  static async start(options: WorkerOptions, onOutcome?: OutcomeListener): Promise<WorkerProcess> {
     const settings = resolveWorkerOptions(options);
     const { commands, maxPayloadBytes } = settings;
     if (commands.length === 0)
@@ -117,7 +117,8 @@ export class WorkerProcess {
         `Cannot start the worker: ${fullName(homeless)} has isolation "thread" but is not defined in a file.`,
       );
 
-    const worker = new WorkerProcess(settings, settings.logger ?? (await createLogger(settings.logLevel)));
+    const log = settings.logger ?? (await createLogger(settings.logLevel));
+    const worker = new WorkerProcess(settings, log, onOutcome);
     const { link } = worker.services;
     try {
       await link.connection(DEFAULT_CONNECT_POLICY);
@@ -143,13 +144,22 @@ export class WorkerProcess {
     return this.#settings;
   }
 
+  /** How many commands it is running. */
+  get running(): number {
+    return this.#runner.running.size;
+  }
+
+  get isStopping(): boolean {
+    return this.#stopping !== undefined;
+  }
+
   /** Settles when nothing is running, and nothing more can start until time passes. */
   async untilIdle(): Promise<void> {
     const activity = (): number => this.#runner.claimed + this.#timekeeper.fired;
     for (let before = -1; before !== activity(); ) {
       before = activity();
       await this.#runner.idle();
-      await this.#outcomes.loop.rested();
+      await this.#outcomes.flush();
       await this.#scheduler.loop.rested();
       this.#timekeeper.poll();
       await this.#timekeeper.loop.rested();
@@ -186,7 +196,7 @@ export class WorkerProcess {
 
     await within(
       LAST_WRITES,
-      Promise.all([claiming, submitter.flushed()]).then(() => this.#outcomes.loop.rested()),
+      Promise.all([claiming, submitter.flushed()]).then(() => this.#outcomes.flush()),
     );
     for (const loop of [this.#outcomes.loop, ...this.#upkeep]) void loop.close();
     // Before their commands go back, so that none runs here and elsewhere at once.

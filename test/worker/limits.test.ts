@@ -110,7 +110,7 @@ test("one tenant's 100,000 commands do not hold up another's one", async () => {
 test("tenants take turns by weight", async () => {
   const { queue, define, work, app, waitForAll } = setUpQueue();
   const order = [];
-  define("task", (_, { tenant }) => sleep(31, order.push(tenant)));
+  define("task", (_, { tenant }) => sleep(51, order.push(tenant)));
   await queue.setTenantPolicy("c", { weight: 3 });
   const ids = await queue.submitCommands(
     [..."aaabbbccccccccc"].map((tenant) => ({ app, name: "task", tenant })),
