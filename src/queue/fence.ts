@@ -35,5 +35,6 @@ export function slotId(worker: RecordId, slot: number | string): RecordId {
   return new RecordId("command_claim", [worker, slot]);
 }
 
+// Without the parentheses, 2.x looks for the field inside an array key instead of in the record.
 /** SurrealQL that refuses a request that was held up in the network until after a later one for `$slot`. */
-export const IN_SEQUENCE = `IF $slot.id.sequence > $slot.sequence { ${refuse("stale")} }`;
+export const IN_SEQUENCE = `IF ($slot.id).sequence > $slot.sequence { ${refuse("stale")} }`;

@@ -25,7 +25,7 @@ export async function annotate(
 /** Runs `statement` only while the claim owns the row, whose `has_parts` the caller has set. */
 async function whileOwned(db: Database, held: Held, statement: string, variables: object): Promise<boolean> {
   const [owned] = await db.query<[boolean]>(
-    `IF $held.id.claim = $held.claim AND $held.id.status = 'running' { ${statement}; true } ELSE { false }`,
+    `IF ($held.id).claim = $held.claim AND ($held.id).status = 'running' { ${statement}; true } ELSE { false }`,
     { held, ...variables },
   );
   return owned;

@@ -1,5 +1,6 @@
 import type { RecordId } from "surrealdb";
 import type { Database } from "../db/database.ts";
+import { mapWithScope } from "./closures.ts";
 import { NOW } from "./time.ts";
 
 export interface RateRequest {
@@ -19,6 +20,15 @@ export interface RateGrant {
   wait: number;
 }
 
+const GRANT = `{
+  LET $step = $request.step;
+  LET $until = $now + $request.period + $step - $now % $step;
+  LET $starts = (($request.id).starts ?? [])[WHERE until > $now AND count > 0];
+  LET $count = math::max([0, math::min([$request.want, $request.limit - math::sum($starts.count)])]);
+  RETURN { id: $request.id, count: $count, until: $until, wait: ($starts[0].until ?? $until) - $now,
+    starts: array::append($starts[WHERE until != $until], { until: $until, count: $count + math::sum($starts[WHERE until = $until].count) }) };
+}`;
+
 /**
  * Takes starts from sliding windows. Starts are counted in hundredths of the period, rounded later, so a
  * record stays small and a limit errs by at most 1%, on the safe side.
@@ -26,14 +36,7 @@ export interface RateGrant {
 export async function takeStarts(db: Database, requests: readonly RateRequest[]): Promise<RateGrant[]> {
   const [grants] = await db.query<[RateGrant[]]>(
     `{ LET $now = time::micros(${NOW});
-       LET $grants = $requests.map(|$request| {
-         LET $step = $request.step;
-         LET $until = $now + $request.period + $step - $now % $step;
-         LET $starts = ($request.id.starts ?? [])[WHERE until > $now AND count > 0];
-         LET $count = math::max([0, math::min([$request.want, $request.limit - math::sum($starts.count)])]);
-         RETURN { id: $request.id, count: $count, until: $until, wait: ($starts[0].until ?? $until) - $now,
-           starts: array::append($starts[WHERE until != $until], { until: $until, count: $count + math::sum($starts[WHERE until = $until].count) }) };
-       });
+       LET $grants = ${mapWithScope(await db.dialect(), "$requests", "$request", GRANT)};
        FOR $grant IN $grants[WHERE count > 0] { UPSERT $grant.id SET starts = $grant.starts, until = $grant.until RETURN NONE };
        RETURN $grants.{ id, count, until, wait }; }`,
     { requests: requests.map((request) => ({ ...request, step: Math.ceil(request.period / 100) })) },
@@ -41,13 +44,16 @@ export async function takeStarts(db: Database, requests: readonly RateRequest[])
   return grants;
 }
 
+const RETURNED = `{
+  until: $start.until, count: IF $start.until = $grant.until { $start.count - $grant.count } ELSE { $start.count }
+}`;
+
 /** Gives back `count` starts of each grant, which another worker's claim left unused. Never send it twice. */
 export async function returnStarts(db: Database, grants: readonly RateGrant[]): Promise<void> {
   await db.query(
     `FOR $grant IN $grants {
-       UPDATE $grant.id SET starts = starts.map(|$start| {
-         until: $start.until, count: IF $start.until = $grant.until { $start.count - $grant.count } ELSE { $start.count }
-       }) RETURN NONE;
+       LET $starts = ($grant.id).starts ?? [];
+       UPDATE $grant.id SET starts = ${mapWithScope(await db.dialect(), "$starts", "$start", RETURNED)} RETURN NONE;
      }`,
     { grants },
   );

@@ -8,7 +8,7 @@ import { NOW } from "./time.ts";
  */
 export function handBack(record: string, cause: "crash" | "release"): string {
   const crash = cause === "crash" ? "crashes += 1, crashed = crashed OR fail_on_crash," : "";
-  return `UPDATE ${record}.ids ?? [] SET status = 'new', ${crash} fail_on_crash = NONE, updated = ${NOW}
+  return `UPDATE (${record}.ids ?? []) SET status = 'new', ${crash} fail_on_crash = NONE, updated = ${NOW}
     WHERE ${ownedBy(record)} RETURN NONE`;
 }
 
@@ -19,7 +19,7 @@ export function handBack(record: string, cause: "crash" | "release"): string {
 export async function releaseSlot(db: Database, slot: Slot): Promise<void> {
   await db.query(
     `{ ${IN_SEQUENCE};
-       LET $record = $slot.id.*;
+       LET $record = ($slot.id).*;
        ${handBack("$record", "release")};
        UPSERT $slot.id SET sequence = $slot.sequence, ids = [] RETURN NONE; }`,
     { slot },

@@ -23,8 +23,8 @@ export async function retry(db: Database, ids: readonly CommandId[], args?: Stor
          ${args ? ", args = $args, inputs = NONE" : ""}
          WHERE status IN ['failed', 'canceled'] OR (status = 'running' AND !claim) RETURN id, dependants, has_parts;
        FOR $id IN $rows[WHERE has_parts].id {
-         DELETE command_chunk:[$id]..[$id, {}];
-         ${args ? "DELETE command_step:[$id]..[$id, {}];" : ""}
+         DELETE command_chunk:[$id, NONE]..[$id, {}];
+         ${args ? "DELETE command_step:[$id, NONE]..[$id, {}];" : ""}
        };
        RETURN $rows.map(|$row| {
          id: $row.id,

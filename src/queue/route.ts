@@ -9,7 +9,7 @@ import { TICKET_SIZE, type TicketId, type TicketKey, type TicketSummary } from "
 /** The rows on each ticket, in order. A ticket that has gone has none. */
 export async function readTicketRows(db: Database, tickets: readonly TicketId[]): Promise<CommandRow[][]> {
   const [rows] = await db.query<[CommandRow[][]]>(
-    "RETURN $tickets.map(|$ticket| (SELECT * FROM $ticket.ids ?? []))",
+    "RETURN $tickets.map(|$ticket| (SELECT * FROM ($ticket.ids ?? [])))",
     { tickets },
   );
   return rows;

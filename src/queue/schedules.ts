@@ -15,7 +15,7 @@ export function scheduleId(id: string): ScheduleRow["id"] {
 /** Creates or replaces a schedule. With its timing unchanged it keeps its place, and so its missed ticks. */
 export async function writeSchedule(db: Database, row: ScheduleRow): Promise<void> {
   await db.query(
-    `{ LET $old = $row.id.*;
+    `{ LET $old = ($row.id).*;
        UPSERT $row.id CONTENT $row RETURN NONE;
        UPDATE $row.id SET last_command = $old.last_command,
          next_at = IF $old.cron = $row.cron AND $old.timezone = $row.timezone { $old.next_at } ELSE { next_at } RETURN NONE;

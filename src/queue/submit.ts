@@ -1,4 +1,6 @@
 import type { Database } from "../db/database.ts";
+import type { Dialect } from "../db/dialect.ts";
+import { mapWithScope } from "./closures.ts";
 import { createFrom, type Draft, dueTime, isPlain } from "./draft.ts";
 import { chunks, groupBy } from "./groups.ts";
 import type { CommandId } from "./ids.ts";
@@ -10,15 +12,17 @@ const STAMPED = "$row + $stamp";
 const STAMPED_2X = `{ id: $row.id, app: $row.app, name: $row.name, args: $row.args, context: $row.context, tenant: $row.tenant,
   priority: $row.priority, args_bytes: $row.args_bytes, trace: $row.trace, status: 'new', created: $now, updated: $now }`;
 
+const TICKET = `{
+  id: [$group.app, $group.name, $group.tenant, '', $group.rank, $micros, $group.key], ids: $group.ids, item_bytes: $group.item_bytes
+}`;
+
 /** It goes last in its transaction: a LET outlives its block, and would silence the event for what follows. */
-const batched = (stamped: string): string => `
+const batched = (dialect: Dialect): string => `
   LET $command_batch = true;
   LET $micros = time::micros($now);
   LET $stamp = { status: 'new', created: $now, updated: $now };
-  INSERT INTO command $rows.map(|$row| ${stamped}) RETURN NONE;
-  INSERT INTO command_ticket $groups.map(|$group| {
-    id: [$group.app, $group.name, $group.tenant, '', $group.rank, $micros, $group.key], ids: $group.ids, item_bytes: $group.item_bytes
-  }) RETURN NONE;
+  INSERT INTO command ${mapWithScope(dialect, "$rows", "$row", dialect.major < 3 ? STAMPED_2X : STAMPED)} RETURN NONE;
+  INSERT INTO command_ticket ${mapWithScope(dialect, "$groups", "$group", TICKET)} RETURN NONE;
   CREATE command_event:['submitted', $micros, $batch] SET kind = 'submitted', groups = $groups.{ app, name, tenant, ids } RETURN NONE;`;
 
 // Writing the key's record is what makes two racing submits conflict, so that the second sees the first.
@@ -64,10 +68,10 @@ function batchedVariables(drafts: readonly Draft[]) {
 export async function submit(db: Database, drafts: readonly Draft[]): Promise<CommandId[]> {
   const plain = drafts.filter(isPlain);
   const others = drafts.filter((draft) => !isPlain(draft));
-  const { major } = await db.dialect();
+  const dialect = await db.dialect();
   const keys = others.flatMap(({ unique }) => unique ?? []);
   const [holders] = await db.query<[CommandId[]]>(
-    `{ LET $now = ${NOW}; ${others.length > 0 ? ONE_BY_ONE : ""} ${plain.length > 0 ? batched(major < 3 ? STAMPED_2X : STAMPED) : ""} RETURN $keys.command; }`,
+    `{ LET $now = ${NOW}; ${others.length > 0 ? ONE_BY_ONE : ""} ${plain.length > 0 ? batched(dialect) : ""} RETURN $keys.command; }`,
     { ...batchedVariables(plain), drafts: others, keys },
   );
   let next = 0;
@@ -82,7 +86,7 @@ export async function wasSubmitted(db: Database, drafts: readonly Draft[]): Prom
   const [{ keys, holders }] = await db.query<[{ keys: string[]; holders: (CommandId | undefined)[] }]>(
     `{ LET $since = time::micros(${NOW} - 10m);
        RETURN {
-         keys: (SELECT VALUE record::id(id)[2] FROM command_event:['submitted', $since]..['submitted', {}] WHERE record::id(id)[2] IN $keys),
+         keys: (SELECT VALUE record::id(id)[2] FROM command_event:['submitted', $since, NONE]..['submitted', {}] WHERE record::id(id)[2] IN $keys),
          holders: $unique.command
        }; }`,
     {

@@ -38,7 +38,7 @@ export function watchTimers(
 const SETTLE = `
   LET $status = IF $id.app = NONE { 'removed' } ELSE { $id.status ?? 'new' };
   IF $status NOT IN ['new', 'running'] {
-    FOR $edge IN (DELETE command_edge:[$id]..[$id, {}] RETURN BEFORE) {
+    FOR $edge IN (DELETE command_edge:[$id, NONE]..[$id, {}] RETURN BEFORE) {
       LET $pending = (UPDATE command_wait:[$edge.child] SET pending -= 1 RETURN VALUE pending)[0];
       IF $pending != NONE AND $status != 'completed' AND !$edge.lenient {
         UPDATE $edge.child SET status = 'canceled', updated = $now,

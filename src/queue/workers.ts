@@ -30,7 +30,8 @@ export interface Pulse {
   silent: Pick<WorkerRow, "id" | "dead_after" | "died_at">[];
 }
 
-const OVERDUE = "beat_at < time::now() - 1ms * dead_after";
+// In microseconds, since 2.x cannot multiply a duration.
+const OVERDUE = "(!beat_at OR time::micros(beat_at) < time::micros() - 1000 * dead_after)";
 
 /** One write per worker, however many commands it holds. */
 export async function beat(db: Database, id: RecordId, running: number): Promise<Pulse> {
@@ -44,7 +45,7 @@ export async function beat(db: Database, id: RecordId, running: number): Promise
 }
 
 function releaseClaims(cause: "crash" | "release"): string {
-  return `FOR $record IN (DELETE command_claim:[$id]..[$id, {}] RETURN BEFORE) { ${handBack("$record", cause)} }`;
+  return `FOR $record IN (DELETE command_claim:[$id, NONE]..[$id, {}] RETURN BEFORE) { ${handBack("$record", cause)} }`;
 }
 
 /**

@@ -32,6 +32,11 @@ function boundsOf({ gt, gte, lt, lte }: KeyRange): [Bound, Bound] {
   return [bound(gt, gte), bound(lt, lte)];
 }
 
+/** 2.x stores an array key after the longer keys that start with it, and so misplaces array bounds. */
+export function misplacesBounds({ major }: Dialect, range: KeyRange): boolean {
+  return major < 3 && Object.values(range).some(Array.isArray);
+}
+
 function isBare(plan: ReadPlan): boolean {
   return plan.where.length === 0 && !isSliced(plan);
 }
@@ -116,6 +121,13 @@ export class SelectWriter extends Writer {
 
   #filter({ source, schema, where, orderBy }: ReadPlan): string {
     const clause = writeWhere(this, where, schema);
+    if (source.kind === "range" && misplacesBounds(this.dialect, source.range)) {
+      const tests = Object.entries({ gt: ">", gte: ">=", lt: "<", lte: "<=" }).flatMap(([name, operator]) => {
+        const key = source.range[name as keyof KeyRange];
+        return Array.isArray(key) ? `record::id(id) ${operator} ${this.bind(key)}` : [];
+      });
+      return `${clause ? `${clause} AND` : " WHERE"} ${tests.join(" AND ")}`;
+    }
     const mayUseIndex = source.kind === "table" && where.length + orderBy.length > 0;
     if (!this.losesIds || !mayUseIndex) return clause;
     // A write that never runs hands the statement to the older executor, whose index scans keep ids.
@@ -138,10 +150,16 @@ export class SelectWriter extends Writer {
       }
       case "range": {
         const [first] = orderBy;
+        const lower = source.range.gt ?? source.range.gte;
+        // The filter trims what this lets in.
+        const range =
+          this.dialect.major < 3 && Array.isArray(lower)
+            ? { ...source.range, gt: undefined, gte: [...lower, undefined] }
+            : source.range;
         if (!grouped && (!first || (idIsId && isId(first.path) && first.direction === "asc")))
-          return { from: this.keyRange(source.table, source.range), orderBy: [] };
+          return { from: this.keyRange(source.table, range), orderBy: [] };
         // Through the function, the limit would apply before the sort.
-        return { from: this.bind(new RecordIdRange(source.table, ...boundsOf(source.range))), orderBy };
+        return { from: this.bind(new RecordIdRange(source.table, ...boundsOf(range))), orderBy };
       }
       case "records": {
         const isPlain = isBare(plan) && plan.columns.length + orderBy.length === 0;

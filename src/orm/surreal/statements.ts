@@ -2,7 +2,7 @@ import type { Surql } from "../../db/batch.ts";
 import type { Dialect } from "../../db/dialect.ts";
 import { withDirectAccess } from "../direct-access.ts";
 import { type Change, isSliced, type ReadPlan, type WritePlan } from "../plan.ts";
-import { SelectWriter } from "./select.ts";
+import { misplacesBounds, SelectWriter } from "./select.ts";
 import { writeTerm, writeWhere } from "./terms.ts";
 import { quote, quotePath } from "./writer.ts";
 
@@ -28,7 +28,8 @@ function writeChange(out: SelectWriter, change: Change, isEdge = false): string 
 function writeTarget(out: SelectWriter, given: ReadPlan, change: string): string {
   const plan = withDirectAccess(given);
   const { source } = plan;
-  if (isSliced(plan) || source.kind === "graph" || source.kind === "query")
+  const needsRead = source.kind === "range" && misplacesBounds(out.dialect, source.range);
+  if (needsRead || isSliced(plan) || source.kind === "graph" || source.kind === "query")
     return `${out.ids(plan)}${change}`;
   const records =
     source.kind === "table"
