@@ -1,0 +1,46 @@
+import { setTimeout as sleep } from "node:timers/promises";
+
+const TICK = 500;
+const TICKS_PER_BURST = 60;
+const VARIED = [
+  ...["slow", "slow", "effect", "effect", "transaction", "stepped"],
+  ...["flaky", "delayed", "leader", "unique", "discarded"],
+];
+
+function batchFor(tick, prefix, random, { quick, varied, bursts }) {
+  let count = 0;
+  const item = (name, args, options) => ({
+    app: "faults",
+    name,
+    args: { key: `${prefix}.${tick}.${count++}`, ...args },
+    ...options,
+  });
+  const many = (length, make) => Array.from({ length }, make).flat();
+  return [
+    ...many(quick, (_, n) => item(n % 2 ? "quick" : "constant")),
+    ...many(varied, () => {
+      const name = random.pick(VARIED);
+      const one = item(name, { ms: random.between(50, 900) }, { tenant: random.pick(["a", "b"]) });
+      if (name === "delayed") one.delay = random.between(500, 3000);
+      if (name !== "unique") return one;
+      one.unique = { key: one.args.key, period: "1h" };
+      return [one, one];
+    }),
+    // More at once than the limits allow, so that only the limits hold them back.
+    ...many(bursts && tick % 4 === 0 ? 6 : 0, () =>
+      item("limited", { ms: random.between(50, 300), group: tick % 8 }),
+    ),
+    ...many(bursts && tick % TICKS_PER_BURST === 1 ? 100 : 0, () => item("rated")),
+  ];
+}
+
+/** Has a submitter send a batch every half second, catching up after a fault, until `isOver()`. */
+export async function keepSubmitting(submitter, random, load, isOver, onSent) {
+  const started = performance.now();
+  for (let tick = 0; !isOver(); tick++) {
+    const items = batchFor(tick, submitter.name.at(-1), random, load);
+    await submitter.ask({ items });
+    onSent(items.length);
+    await sleep(Math.max(TICK / 4, started + (tick + 1) * TICK - performance.now()));
+  }
+}

@@ -1,0 +1,179 @@
+import { randomBytes } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
+import { DatabaseProcess, OWNER } from "./database.ts";
+import { injectFaults } from "./faults.ts";
+import { keepSubmitting } from "./load.ts";
+import { Member } from "./member.ts";
+import { Network } from "./network.ts";
+import { randomStream } from "./random.ts";
+import { now } from "./site.ts";
+
+const HOUR = 36e5;
+const CLOCKS = { worker: [0, HOUR, -HOUR], submitter: [0, -HOUR] };
+/** The run counts as stuck after this long with commands unfinished and none finishing. */
+const PATIENCE = 90_000;
+
+/** One run: a database, three workers and two submitters. It yields the evidence that the checker reads. */
+export class Run {
+  members = [];
+  faults = [];
+  samples = [];
+  sent = 0;
+  #identities = new Map();
+  #timers = [];
+
+  constructor(site, plan, log) {
+    Object.assign(this, { site, plan, log, database: new DatabaseProcess(site, plan.tmpfs) });
+  }
+
+  async perform() {
+    await this.#open();
+    const { plan, members } = this;
+    const started = now();
+    const streamOf = (name) => randomStream(plan.seed, name);
+    const [workers, submitters] = ["worker", "submitter"].map((role) =>
+      members.filter((m) => m.role === role),
+    );
+    let faultsOver = false;
+    const isOver = () => faultsOver && this.sent >= plan.commands && now() - started >= plan.duration;
+    const loads = submitters.map((submitter, n) =>
+      keepSubmitting(
+        submitter,
+        streamOf(submitter.name),
+        { ...plan.load, bursts: n === 0 },
+        isOver,
+        (count) => {
+          this.sent += count;
+        },
+      ),
+    );
+    const errors = [];
+    await injectFaults(
+      plan.faults,
+      { worker: workers, member: members, database: [this.database] },
+      streamOf,
+      {
+        deadAfter: plan.deadAfter,
+        untilWritesFail: () => this.#untilWritesFail(),
+        onError: (error) => errors.push(error.message),
+        onFault: (kind, { name = "database" }, number) => {
+          // From half-way to the very end, nobody hears of anything by LIVE.
+          for (const { network } of members) network.losesNotifications = number >= plan.faults.count / 2;
+          this.faults.push({ kind, name, at: now() });
+          this.log(`${number + 1}: ${kind} (${name}); ${this.sent} commands sent`);
+        },
+      },
+    );
+    faultsOver = true;
+    await Promise.all(loads);
+    const loadEnded = now();
+    await this.#drain();
+    const waits = Promise.all(submitters.map((submitter) => submitter.ask({})));
+    await Promise.race([waits, sleep(PATIENCE / 3, undefined, { ref: false })]);
+    // Stopping flushes whatever a worker still had to write, stale or not.
+    await Promise.all(workers.map((worker) => worker.stop("SIGTERM")));
+    await this.#noteIdentities();
+    const [rows, effects] = await this.db.query(
+      `SELECT <string> id AS id, name, args.key AS key, status, result.run AS run, error_message, crashes,
+         <string> parents[0] AS parent FROM command;
+       SELECT key, run FROM effect`,
+    );
+    return {
+      rows,
+      effects,
+      ledger: this.site.readLedger(),
+      identities: [...this.#identities.values()],
+      kills: members.flatMap(({ kills }) => [...kills]),
+      errors: [...errors, ...members.flatMap(({ crashes }) => crashes)],
+      notificationsLost: members.reduce((sum, { network }) => sum + network.notificationsLost, 0),
+      faults: this.faults,
+      samples: this.samples,
+      started,
+      loadEnded,
+    };
+  }
+
+  async close() {
+    for (const timer of this.#timers) clearInterval(timer);
+    await Promise.all(this.members.map((member) => member.stop()));
+    for (const { network } of this.members) network.close();
+    await this.db?.close();
+    await this.database.close();
+  }
+
+  async #open() {
+    const { site, database, plan } = this;
+    await database.open();
+    const { createPool } = await import(pathToFileURL(join(site.folder, "package/dist/src/db/index.js")));
+    this.db = createPool({
+      url: `ws://127.0.0.1:${database.port}`,
+      ...OWNER,
+      namespace: "test",
+      database: "test",
+      minConnections: 0,
+    });
+    await this.db.query("DEFINE TABLE effect; DEFINE TABLE probe");
+    for (const [role, skews] of Object.entries(CLOCKS))
+      for (const [n, skew] of skews.entries())
+        this.members.push(new Member(site, role, n + 1, await new Network().open(database.port), skew));
+    const ready = await Promise.all(this.members.map((member) => member.start()));
+    if (ready.includes(false)) throw new Error("A process did not start; see its log.");
+    this.#timers.push(setInterval(() => this.#noteIdentities().catch(() => {}), 1000));
+    if (plan.sampleEvery) this.#timers.push(setInterval(() => this.#sample(), plan.sampleEvery));
+  }
+
+  /** A dead worker's record stays for a minute, with the time at which it was declared dead. */
+  async #noteIdentities() {
+    const [workers] = await this.db.query("SELECT id, pid, started, died_at FROM command_worker");
+    for (const { id, pid, started, died_at } of workers) {
+      const died = died_at?.getTime() ?? this.#identities.get(String(id))?.died;
+      this.#identities.set(String(id), { pid, started: started.getTime(), died });
+    }
+  }
+
+  #sample() {
+    for (const { name = "database", child } of [...this.members, this.database]) {
+      if (child.exitCode !== null || child.signalCode) continue;
+      const rss = 1024 * /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))[1];
+      this.samples.push({
+        name,
+        pid: child.pid,
+        at: now(),
+        rss,
+        files: readdirSync(`/proc/${child.pid}/fd`).length,
+      });
+    }
+  }
+
+  /** Uses up any room that the database had set aside, and proves that the fault took. */
+  async #untilWritesFail() {
+    for (let writes = 0; writes < 400; writes++) {
+      const error = await this.db
+        .query("UPSERT probe:1 SET filler = $filler RETURN NONE", { filler: randomBytes(2 ** 21) })
+        .then(
+          () => undefined,
+          (error) => error,
+        );
+      if (/No space left|File too large/.test(error?.message)) return this.log(error.message);
+    }
+    throw new Error("The disk is full, yet writes succeed.");
+  }
+
+  async #drain() {
+    for (let least = Number.POSITIVE_INFINITY, since = now(); now() - since < PATIENCE; ) {
+      const started = now();
+      const [[{ count } = { count: 0 }]] = await this.db.query(
+        "SELECT count() FROM command WHERE status IN ['new', 'running'] GROUP ALL",
+      );
+      if (count === 0) return;
+      if (count < least) {
+        [least, since] = [count, now()];
+        this.log(`${count} commands unfinished`);
+      }
+      await sleep(Math.max(1000, (now() - started) * 3));
+    }
+  }
+}

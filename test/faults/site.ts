@@ -1,0 +1,51 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { buildPackage, install } from "../support/package.ts";
+import { OWNER } from "./database.ts";
+
+export const LIMITS = { concurrency: 2, rateLimit: { limit: 10, period: 500 } };
+
+const EPOCH = Date.now() - Number(process.hrtime.bigint()) / 1e6;
+
+/** The ledger's clock. */
+export const now = () => Number(process.hrtime.bigint()) / 1e6 + EPOCH;
+
+function removeFence(built) {
+  for (const file of ["fence.js", "complete.js"]) {
+    const path = join(built, "dist/src/queue", file);
+    const fenced = readFileSync(path, "utf8");
+    const open = fenced.replace(/claim = (\$\{held\}\.claim|\$held) AND status = 'running'/, "true");
+    if (open === fenced) throw new Error(`Found no fence to remove in ${file}.`);
+    writeFileSync(path, open);
+  }
+}
+
+/** Makes a project in `folder` with a build of its own, and returns what its processes are started with. */
+export function prepareSite(folder, { withoutFence, deadAfter, sampleEvery, keep }) {
+  const [built, ledger] = [join(folder, "package"), join(folder, "ledger")];
+  for (const path of [built, ledger]) mkdirSync(path);
+  buildPackage(built);
+  if (withoutFence) removeFence(built);
+  install(built, folder);
+  cpSync(new URL("app", import.meta.url), folder, { recursive: true });
+  writeFileSync(join(folder, "package.json"), "{}");
+  return {
+    folder,
+    nodeFlags: sampleEvery ? ["--expose-gc"] : [],
+    env: {
+      PATH: process.env.PATH,
+      NODE_OPTIONS: `--require "${join(folder, "preload.cjs")}"`,
+      SURREAL_USER: OWNER.user,
+      SURREAL_PASSWORD: OWNER.password,
+      SURREAL_COMMANDS_DEAD_AFTER: `${deadAfter}ms`,
+      FAULTS_EPOCH: EPOCH,
+      FAULTS_LEDGER: ledger,
+      FAULTS_SETTINGS: JSON.stringify({ ...LIMITS, keep }),
+      FAULTS_SAMPLE_EVERY: sampleEvery,
+    },
+    readLedger: () =>
+      readdirSync(ledger).flatMap((file) =>
+        readFileSync(join(ledger, file), "utf8").split("\n").slice(0, -1).map(JSON.parse),
+      ),
+  };
+}
