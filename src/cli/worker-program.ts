@@ -2,6 +2,7 @@ import { Argument, type Command } from "commander";
 import { describeEndpoint } from "../config/database.ts";
 import { formatDuration } from "../config/duration.ts";
 import { ConfigError } from "../errors.ts";
+import type { WorkerProbes } from "../http/worker-probes.ts";
 import { toJsonSchema } from "../registry/json-schema.ts";
 import { type CommandDefinition, fullName, registry } from "../registry/registry.ts";
 import { WorkerProcess } from "../worker/worker.ts";
@@ -15,6 +16,8 @@ interface WorkerFlags {
   maxTasks?: number;
   gracePeriod?: number;
   debug?: boolean;
+  metricsPort?: number;
+  metricsHost?: string;
 }
 
 /** A command line that submits one of these commands: if possible one that takes only text. */
@@ -61,7 +64,18 @@ function stopOnSignals(worker: WorkerProcess): Promise<void> {
   });
 }
 
-async function start(command: Command): Promise<void> {
+async function openMetricsPort({ metricsPort, metricsHost }: WorkerFlags): Promise<WorkerProbes | undefined> {
+  // Node reads an empty host as every interface.
+  if (metricsHost?.trim() === "") throw new ConfigError("Cannot start the worker: --metrics-host is empty.");
+  if (metricsPort === undefined) {
+    if (metricsHost) throw new ConfigError("Cannot start the worker: --metrics-host needs --metrics-port.");
+    return undefined;
+  }
+  const { startWorkerProbes } = await import("../http/worker-probes.ts");
+  return startWorkerProbes(metricsPort, metricsHost ?? "127.0.0.1");
+}
+
+async function start(command: Command, probes: WorkerProbes | undefined): Promise<void> {
   const { importModules: flag, maxTasks, gracePeriod, debug } = command.opts<WorkerFlags>();
   const modules = await importModules(flag);
   if (registry.list().length === 0) {
@@ -69,12 +83,16 @@ async function start(command: Command): Promise<void> {
       modules.length > 0 ? `${modules.join(", ")} defines no command` : "there is no commands/ folder here";
     throw new ConfigError(`Cannot start the worker: ${where}. Name your modules with -i.`);
   }
-  const worker = await WorkerProcess.start({
-    ...databaseFlags(command),
-    maxTasks,
-    gracePeriod,
-    logLevel: debug ? "debug" : undefined,
-  });
+  const worker = await WorkerProcess.start(
+    {
+      ...databaseFlags(command),
+      maxTasks,
+      gracePeriod,
+      logLevel: debug ? "debug" : undefined,
+    },
+    probes?.record,
+  );
+  probes?.watch(worker);
   const stopped = stopOnSignals(worker);
   const { commands, database, maxTasks: slots } = worker.settings;
   const { log } = worker.services;
@@ -86,6 +104,7 @@ async function start(command: Command): Promise<void> {
     `Worker ready on ${describeEndpoint(database.endpoint)} (${database.namespace}/${database.database}), ${slots} at a time`,
   );
   log.info(`Serving ${commands.map(fullName).join(", ")}`);
+  if (probes) log.info(`Metrics at ${probes.url}/metrics`);
   log.info(`Submit one with: ${exampleSubmit(commands)}`);
   await stopped;
 }
@@ -102,6 +121,15 @@ export function workerProgram(): Command {
       "how long running commands may take after SIGTERM (default 25s)",
       durationFlag,
     )
+    .option(
+      "--metrics-port <port>",
+      "serve /metrics, /healthz and /readyz on this port",
+      wholeNumber(0, 65_535),
+    )
+    .option("--metrics-host <host>", "the address of that port, which takes no token (default 127.0.0.1)")
     .option("-d, --debug", "log every command and state change");
-  return addDatabaseFlags(program).action(() => start(program));
+  return addDatabaseFlags(program).action(async () => {
+    const probes = await openMetricsPort(program.opts());
+    await start(program, probes).finally(() => probes?.close());
+  });
 }

@@ -9,20 +9,26 @@ import type { RetryPolicy } from "../registry/retry.ts";
 const LINES_PER_SECOND = 20;
 const REPEAT_AFTER = 30_000;
 
+/** Hears how each run ended, before that is stored. */
+export type OutcomeListener = (outcome: Outcome) => void;
+
 /** What the worker says about its own work, without flooding the log. */
 export class Reporter {
   readonly #log: Logger;
+  readonly #onOutcome: OutcomeListener | undefined;
   readonly #lastSaid = new Map<string, number>();
   readonly #debugs: boolean;
   #successes = 0;
   #summary: NodeJS.Timeout | undefined;
 
-  constructor(log: Logger) {
+  constructor(log: Logger, onOutcome?: OutcomeListener) {
     this.#log = log;
+    this.#onOutcome = onOutcome;
     this.#debugs = log.isLevelEnabled("debug");
   }
 
   outcome(outcome: Outcome, { retryLogLevel }: RetryPolicy): void {
+    this.#onOutcome?.(outcome);
     if (outcome.status === "completed") {
       this.#summary ??= setTimeout(() => this.#summarize(), 1000).unref();
       const level = ++this.#successes > LINES_PER_SECOND ? "debug" : "info";
