@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { copyFileSync, mkdirSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { writeWeb } from "../../scripts/bundle-web.ts";
 
 /** Compiles the package into `folder`, so that child processes run what users run, and start quickly. */
 export function buildPackage(folder) {
@@ -14,6 +15,7 @@ export function buildPackage(folder) {
   ];
   const { status, stdout } = spawnSync(process.execPath, args, { encoding: "utf8" });
   if (status !== 0) throw new Error(`The package does not build:\n${stdout}`);
+  writeWeb(join(folder, "dist"));
   copyFileSync("package.json", join(folder, "package.json"));
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"), "junction");
 }

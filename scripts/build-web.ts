@@ -1,0 +1,3 @@
+import { writeWeb } from "./bundle-web.ts";
+
+writeWeb("dist");

@@ -1,0 +1,49 @@
+import { useEffect, useRef, useState } from "preact/hooks";
+import { messageOf } from "./format.ts";
+
+export interface Polled<T> {
+  /** The last answer, which stays through an outage. */
+  data?: T;
+  error?: string;
+  refresh(): void;
+}
+
+/**
+ * Reads again `every` milliseconds after each answer, while the tab is visible. A new `key` starts afresh.
+ * `read` is given its own last answer.
+ */
+export function usePoll<T>(
+  key: string,
+  every: number,
+  read: (signal: AbortSignal, last: T | undefined) => Promise<T>,
+): Polled<T> {
+  const [state, setState] = useState<{ key: string; data?: T; error?: string }>({ key });
+  const [round, setRound] = useState(0);
+  const current = state.key === key ? state : { key };
+  const latest = useRef({ read, data: current.data });
+  latest.current = { read, data: current.data };
+
+  useEffect(() => {
+    const stop = new AbortController();
+    let timer: number | undefined;
+    const step = async (first: boolean): Promise<void> => {
+      if (first || !document.hidden) {
+        const { read, data } = latest.current;
+        const next = await read(stop.signal, data).then(
+          (fresh) => ({ key, data: fresh }),
+          (error) => ({ key, data, error: messageOf(error) }),
+        );
+        if (stop.signal.aborted) return;
+        setState(next);
+      }
+      timer = window.setTimeout(step, every, false);
+    };
+    void step(true);
+    return () => {
+      stop.abort();
+      clearTimeout(timer);
+    };
+  }, [key, every, round]);
+
+  return { ...current, refresh: () => setRound((count) => count + 1) };
+}
