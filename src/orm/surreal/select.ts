@@ -116,7 +116,8 @@ export class SelectWriter extends Writer {
 
   /** A range that the engine reads in key order, and leaves at the limit. */
   keyRange(table: string, range: KeyRange): string {
-    return `${this.dialect.recordFunction}(${this.bind(table)}, ${this.bind(new Range(...boundsOf(range)))})`;
+    // Given a bare parameter, 3.0.5 folds the call into a literal, and then reads the whole range.
+    return `${this.dialect.recordFunction}(${this.bind(table)}, [${this.bind(new Range(...boundsOf(range)))}][0])`;
   }
 
   #filter({ source, schema, where, orderBy }: ReadPlan): string {
