@@ -29,12 +29,16 @@ async function checkArgs(db: Database, ids: readonly CommandId[], args: unknown)
   }
 }
 
-/** Retries commands, then the dependants that their failure canceled, and so on. Returns all their ids. */
+/**
+ * Retries commands, then the dependants that their failure canceled, and so on. Returns all their ids.
+ * `choose` narrows each generation of dependants.
+ */
 export async function retryCommands(
   db: Database,
   ids: readonly CommandId[],
   options: RetryCommandOptions,
   maxBytes: number,
+  choose?: (dependants: CommandId[]) => Promise<CommandId[]>,
 ): Promise<string[]> {
   const { args } = parseOptions(optionsSchema, options, "Cannot retry");
   if (args !== undefined) await checkArgs(db, ids, args);
@@ -48,7 +52,7 @@ export async function retryCommands(
         for (const id of row.stranded) stranded.set(idText(id), id);
       }
     }
-    generation = [...stranded.values()];
+    generation = (await choose?.([...stranded.values()])) ?? [...stranded.values()];
   }
   return retried;
 }

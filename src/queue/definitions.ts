@@ -18,6 +18,7 @@ export function describeDefinition({
     app,
     name,
     description,
+    permission: settings.permission,
     input_schema: JSON.stringify(input ? toJsonSchema(input, "input") : {}),
     output_schema: output && JSON.stringify(toJsonSchema(output, "output")),
     keep: keep === "forever" ? -1 : keep === "none" ? undefined : keep,

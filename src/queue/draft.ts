@@ -8,6 +8,7 @@ const GIVEN_FIELDS = [
   "context",
   "priority",
   "tenant",
+  "user",
   "args_bytes",
   "unique",
   "submitted_by",

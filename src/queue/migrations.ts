@@ -15,6 +15,7 @@ const TABLES = [
   "limit",
   "rate",
   "unique",
+  "request",
   "edge",
   "wait",
   "child",
@@ -80,8 +81,10 @@ const bookkeeping = `
         };
       } ELSE IF $event = 'CREATE' OR $from != 'new' {
         UPSERT command_wait:[$id] SET pending = array::len($row.parents) RETURN NONE;
+        -- Each mention of $row copies it, and a fan-in makes it large.
+        LET $lenient = $row.lenient;
         FOR $waited IN $row.parents {
-          UPSERT command_edge:[$waited, $key] SET child = $id, lenient = $row.lenient RETURN NONE;
+          UPSERT command_edge:[$waited, $key] SET child = $id, lenient = $lenient RETURN NONE;
           -- On a retry the parent may have finished long ago.
           IF $event != 'CREATE' {
             UPSERT command_timer:[$micros, 'settle', <string> record::id($waited)] SET command = $waited RETURN NONE;

@@ -52,6 +52,7 @@ export function toCommandResult(row: CommandRow): CommandResult {
     progress: row.progress,
     priority: row.priority ?? 0,
     tenant: row.tenant,
+    user: row.user,
     runAt: row.run_at,
     submittedBy: row.submitted_by && idText(row.submitted_by),
     parents: row.parents?.map(idText) ?? [],

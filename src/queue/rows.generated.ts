@@ -58,6 +58,7 @@ export interface Command {
   trace?: { [key: string]: unknown };
   unique?: RecordId<"command_unique">;
   updated?: Date;
+  user?: string;
   wait_reason?: "delayed" | "backoff" | "snoozed" | "blocked";
 }
 
@@ -88,6 +89,7 @@ export interface CommandDefinition {
   keep?: number;
   name: string;
   output_schema?: string;
+  permission?: string;
   rate_limit?: {
     keyed: boolean;
     limit: number;

@@ -10,7 +10,7 @@ import { NOW } from "./time.ts";
 // Adding objects is a third cheaper than naming each field, but not every 2.x can.
 const STAMPED = "$row + $stamp";
 const STAMPED_2X = `{ id: $row.id, app: $row.app, name: $row.name, args: $row.args, context: $row.context, tenant: $row.tenant,
-  priority: $row.priority, args_bytes: $row.args_bytes, trace: $row.trace, status: 'new', created: $now, updated: $now }`;
+  user: $row.user, priority: $row.priority, args_bytes: $row.args_bytes, trace: $row.trace, status: 'new', created: $now, updated: $now }`;
 
 const TICKET = `{
   id: [$group.app, $group.name, $group.tenant, '', $group.rank, $micros, $group.key], ids: $group.ids, item_bytes: $group.item_bytes

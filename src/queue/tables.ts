@@ -48,6 +48,8 @@ export const Commands = model(
         crashed: z.boolean(),
         priority: z.int(),
         tenant: z.string(),
+        // Whose token submitted it, or the command that it descends from.
+        user: z.string(),
         // Set when the arguments are large, so that few such rows are claimed at once.
         args_bytes: z.int(),
         run_at: z.date(),
@@ -98,6 +100,8 @@ export const Definitions = model(
   {
     ...names,
     description: z.string().optional(),
+    // What a token needs, beside `submit`, to submit it.
+    permission: z.string().optional(),
     // JSON Schemas, as JSON text: as objects they would lose the order of their properties.
     input_schema: z.string(),
     output_schema: z.string().optional(),

@@ -36,6 +36,8 @@ export interface CommandOptions<Args, Result, Submitted = Args> extends TimingOp
   /** Default: the module's first path segment under `commands/`, else the package's name. */
   app?: string;
   description?: string;
+  /** A permission that a token needs, beside `submit`, to submit or retry it over HTTP. */
+  permission?: string;
   handler: Handler<Args, Result>;
   /** Default: no retry, unless `SURREAL_COMMANDS_RETRY_ENABLED` is on. */
   retry?: RetryOptions | boolean | null;
@@ -71,6 +73,7 @@ export const commandOptionsSchema = z.strictObject({
   ...timingOptions,
   app: shortText.optional(),
   description: z.string().optional(),
+  permission: shortText.optional(),
   input: schema.optional(),
   output: schema.optional(),
   handler: z.custom<Handler<unknown, unknown>>(isHandler, "must be a function, or have invoke() or stream()"),

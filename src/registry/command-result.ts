@@ -47,6 +47,8 @@ export interface CommandResult<Result = unknown> {
   progress: unknown;
   priority: number;
   tenant: string | undefined;
+  /** Whose token submitted it, or the command that it descends from, over HTTP. */
+  user: string | undefined;
   /** When a waiting command is, or was, due. */
   runAt: Date | undefined;
   /** The command whose handler submitted this one. */

@@ -55,6 +55,8 @@ export interface CommandContext {
   /** The submitter's `context`, or an empty object. */
   readonly userContext: Record<string, unknown>;
   readonly tenant: string | undefined;
+  /** Whose token submitted this command, or the one that it descends from, over HTTP. No request can set it. */
+  readonly user: string | undefined;
   /** From 1. */
   readonly attempt: number;
   /** Aborts on timeout, cancel, shutdown and loss of the claim. A result after that is discarded. */
@@ -72,7 +74,7 @@ export interface CommandContext {
   readonly sleep: (name: string, duration: Duration) => Promise<void>;
   /** Ends this run, and starts another after `duration`. Spends no attempt. */
   readonly snooze: (duration: Duration) => never;
-  /** Submits a child, which inherits the tenant and the context. Wrap it in a step to submit it only once. */
+  /** Submits a child, which inherits the tenant, user and context. Wrap it in a step to submit it only once. */
   readonly submit: Submit;
   /** Runs a query in the transaction that stores the success, so that its writes happen exactly once. */
   readonly commitWith: (query: BoundQuery) => void;

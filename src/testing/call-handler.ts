@@ -32,6 +32,7 @@ export async function callHandler<Args, Result>(
     executionStartedAt: new Date(),
     userContext: {},
     tenant: undefined,
+    user: undefined,
     attempt: 1,
     signal: new AbortController().signal,
     log: pino({ level: "silent" }),

@@ -1,0 +1,63 @@
+import { NotFoundError } from "../errors.ts";
+import { BUILT_IN_ROLES } from "./built-in.ts";
+import { requireRoles } from "./roles.ts";
+import { addEdges, addRecords, deleteUnder, deleteWhere, type Edge } from "./statements.ts";
+import type { AccessTables } from "./tables.ts";
+
+export async function requireTenant(tables: AccessTables, tenant: string): Promise<void> {
+  const home = tables.homeOf(tenant);
+  if (await home.record(tenant).exists()) return;
+  const where = tables.owns(home) ? "with `surreal-commands tenant add`" : `in the table ${home.table}`;
+  throw new NotFoundError(`There is no tenant ${tenant}. Create it ${where}.`);
+}
+
+export async function addTenant(
+  tables: AccessTables,
+  tenant: string,
+  roles?: readonly string[],
+): Promise<void> {
+  const { db, Role, TenantRole } = tables;
+  const home = tables.homeOf(tenant);
+  const id = home.id(tenant);
+  if (!tables.owns(home)) await requireTenant(tables, tenant);
+  // Adding it again must not bring back a built-in role that it has withdrawn.
+  if (!roles && (await home.record(tenant).outEdges(TenantRole).exists())) return;
+  const offered = roles ?? Object.keys(BUILT_IN_ROLES);
+  await requireRoles(tables, offered);
+  await db.query(`{ ${addRecords("$ids")}; ${addEdges(TenantRole, "$edges")}; }`, {
+    ids: tables.owns(home) ? [id] : [],
+    edges: offered.map((role): Edge => ({ id: TenantRole.id([tenant, role]), in: id, out: Role.id(role) })),
+  });
+}
+
+export async function withdrawRoles(
+  tables: AccessTables,
+  tenant: string,
+  roles: readonly string[],
+): Promise<number> {
+  const { db, Role, TenantRole, MemberRole } = tables;
+  await requireTenant(tables, tenant);
+  const [withdrawn] = await db.query<[unknown[]]>(
+    `{ ${deleteUnder(MemberRole, "$tenant", "out IN $roles")}; RETURN DELETE $offers RETURN BEFORE; }`,
+    {
+      tenant,
+      roles: roles.map((role) => Role.id(role)),
+      offers: roles.map((role) => TenantRole.id([tenant, role])),
+    },
+  );
+  return withdrawn.length;
+}
+
+export async function removeTenant(tables: AccessTables, tenant: string): Promise<boolean> {
+  const { db, TenantMember, TenantRole, MemberRole, Token } = tables;
+  const home = tables.homeOf(tenant);
+  const [existed] = await db.query<[boolean]>(
+    `{ LET $existed = record::exists($id);
+       ${deleteWhere(Token, "tenant = $tenant")};
+       ${[MemberRole, TenantMember, TenantRole].map((edges) => deleteUnder(edges, "$tenant")).join("; ")};
+       ${tables.owns(home) ? "DELETE $id;" : ""}
+       RETURN $existed; }`,
+    { id: home.id(tenant), tenant },
+  );
+  return existed;
+}

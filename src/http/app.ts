@@ -1,0 +1,80 @@
+import { type Context, Hono } from "hono";
+import type { z } from "zod";
+import { describeIssues } from "../config/issues.ts";
+import { toJson } from "../json.ts";
+import { accessHandlers } from "./access-handlers.ts";
+import { readJson } from "./body.ts";
+import type { Call, Handlers } from "./call.ts";
+import { commandHandlers } from "./command-handlers.ts";
+import { monitorHandlers } from "./monitor-handlers.ts";
+import { openApiDocument } from "./openapi.ts";
+import { badRequest, DATA_HEADERS, Problem, problemOf, problemResponse } from "./problem.ts";
+import { ROUTES, type Route, type RouteName } from "./routes.ts";
+import { serverProbes } from "./server-probes.ts";
+import type { Services } from "./services.ts";
+import { setupHandlers } from "./setup-handlers.ts";
+import { submitHandlers } from "./submit-handlers.ts";
+import { webRoutes } from "./web.ts";
+
+const HANDLERS: Handlers<RouteName> = {
+  ...accessHandlers,
+  ...submitHandlers,
+  ...commandHandlers,
+  ...monitorHandlers,
+  ...setupHandlers,
+};
+
+function parse(schema: z.ZodType, value: unknown, root: string): unknown {
+  const parsed = schema.safeParse(value);
+  if (parsed.success) return parsed.data;
+  throw badRequest(`${describeIssues(parsed.error, root, value)}.`);
+}
+
+function json(value: unknown, status = 200): Response {
+  return new Response(toJson(value), {
+    status,
+    headers: { ...DATA_HEADERS, "content-type": "application/json" },
+  });
+}
+
+/** The token is checked first, so that no body is read for a stranger. */
+async function answer(name: RouteName, c: Context, services: Services): Promise<Response> {
+  const route: Route = ROUTES[name];
+  const { permission } = route;
+  const caller = await services.gate.admit(c, permission);
+  const query = parse(route.query, c.req.query(), "query");
+  const body = route.body && parse(route.body, await readJson(c, services.settings.maxBodyBytes), "body");
+  const handler = HANDLERS[name] as (call: Call) => Promise<unknown>;
+  const result = await handler({ c, caller, permission, query, body, services });
+  return route.events ? (result as Response) : json(result, route.status);
+}
+
+const honoPath = (path: string): string => path.replaceAll(/\{(\w+)\}/g, ":$1");
+
+/** Every route, ready to serve or to mount. */
+export function createApp(services: Services): Hono {
+  const app = new Hono();
+  const routes = Object.entries(ROUTES) as [RouteName, Route][];
+  for (const [name, { method, path }] of routes)
+    app[method](honoPath(path), (c) => answer(name, c, services));
+  app.get("/v1/openapi.json", () => json(openApiDocument()));
+  app.route("/", serverProbes(services)).route("/", webRoutes());
+
+  const noRoute = (c: Context): Response =>
+    problemResponse(
+      new Problem(
+        404,
+        "NOT_FOUND",
+        `There is no ${c.req.method} at this path. /v1/openapi.json lists the routes.`,
+      ),
+    );
+  // A mounted app's `notFound` is not called. Within /v1 alone, so that the host's own routes are left to it.
+  app.all("/v1/*", noRoute);
+  app.notFound(noRoute);
+  app.onError((error, c) => {
+    const problem = problemOf(error);
+    if (problem.status >= 500) services.log.error({ err: error }, `${c.req.method} ${c.req.path} failed`);
+    return problemResponse(problem);
+  });
+  return app;
+}

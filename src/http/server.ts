@@ -1,0 +1,61 @@
+import { createServer } from "node:http";
+import { getRequestListener } from "@hono/node-server";
+import { z } from "zod";
+import { parseOptions } from "../config/issues.ts";
+import { type Api, apiOf, createServices } from "./api.ts";
+import { listen } from "./listen.ts";
+import type { ApiOptions } from "./options.ts";
+
+/** Options of `startServer`. */
+export interface ServerOptions extends ApiOptions {
+  /** Default 8080; 0 takes any free one. */
+  port?: number;
+  /** Default 127.0.0.1, which only this machine can reach. */
+  host?: string;
+}
+
+/** An API that is listening. `close()` gives the requests in progress five seconds. */
+export interface ApiServer extends Api {
+  /** Such as `http://127.0.0.1:8080`. */
+  url: string;
+}
+
+export const DEFAULT_PORT = 8080;
+export const DEFAULT_HOST = "127.0.0.1";
+const GRACE = 5000;
+
+const addressSchema = z.object({
+  port: z.int().min(0).max(65_535).default(DEFAULT_PORT),
+  // Node reads an empty host as every interface.
+  host: z.string().trim().min(1, "must not be empty").default(DEFAULT_HOST),
+});
+
+/** Connects to the queue, then serves the API. */
+export async function startServer(options: ServerOptions = {}): Promise<ApiServer> {
+  const { port: _port, host: _host, ...apiOptions } = options;
+  const { port, host } = parseOptions(addressSchema, options, "Cannot start the server");
+  const services = createServices(apiOptions);
+  const api = apiOf(services);
+  const server = createServer(getRequestListener(api.app.fetch));
+  let url: string;
+  try {
+    await api.access.install();
+    url = await listen(server, port, host);
+  } catch (error) {
+    await api.close();
+    throw error;
+  }
+
+  const close = async (): Promise<void> => {
+    const closed = new Promise((resolve) => server.close(resolve));
+    services.holds.close();
+    // A kept-alive connection becomes idle only once its request is answered.
+    const sweep = setInterval(() => server.closeIdleConnections(), 20);
+    const deadline = setTimeout(() => server.closeAllConnections(), GRACE);
+    await closed;
+    clearInterval(sweep);
+    clearTimeout(deadline);
+    await api.close();
+  };
+  return { ...api, url, close, [Symbol.asyncDispose]: close };
+}
