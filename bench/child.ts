@@ -15,6 +15,7 @@ export interface Report {
   delays: number[];
   seen: number[];
   last: number;
+  at: number;
 }
 
 export interface Child {

@@ -4,18 +4,22 @@ import { duration } from "../config/duration.ts";
 import { parseOptions } from "../config/issues.ts";
 import type { Pool } from "../db/pool.ts";
 import { idText } from "../queue/ids.ts";
+import { toCommandResult } from "../queue/read.ts";
+import type { CommandRow } from "../queue/row.ts";
 import type { CommandResult } from "../registry/command-result.ts";
 import type { CommandContext } from "../registry/context.ts";
 import type { SubmitOptions } from "../registry/submit-options.ts";
 import { Effects } from "./effects.ts";
 import { Parts, suspend } from "./parts.ts";
 import type { Run } from "./run.ts";
+import { RunLog } from "./run-log.ts";
 import type { Services } from "./services.ts";
 
 /** The costly pieces of a context, made only for handlers that use them. */
 export class Extras {
   parts: Parts | undefined;
   effects: Effects | undefined;
+  log: RunLog | undefined;
   readonly #run: Run;
   readonly #services: Services;
 
@@ -27,6 +31,11 @@ export class Extras {
   useParts(): Parts {
     this.parts ??= new Parts(this.#run, this.#services);
     return this.parts;
+  }
+
+  useLog(): RunLog {
+    this.log ??= new RunLog(this.#run.row, this.#services.log, this.#services.logWriter);
+    return this.log;
   }
 
   useEffects(): Effects {
@@ -43,14 +52,15 @@ export class Context implements CommandContext {
   readonly executionStartedAt: Date;
   readonly userContext: Record<string, unknown>;
   readonly tenant: string | undefined;
+  readonly user: string | undefined;
   readonly attempt: number;
-  readonly parents: readonly CommandResult[];
+  readonly #parents: readonly (CommandRow | undefined)[];
+  #parentResults: CommandResult[] | undefined;
   readonly #run: Run;
   readonly #services: Services;
   readonly #extras: Extras;
-  #log: Logger | undefined;
 
-  constructor(run: Run, services: Services, extras: Extras, parents: readonly CommandResult[]) {
+  constructor(run: Run, services: Services, extras: Extras, parents: readonly (CommandRow | undefined)[]) {
     const { row } = run;
     this.commandId = idText(row.id);
     this.appName = row.app;
@@ -58,8 +68,9 @@ export class Context implements CommandContext {
     this.executionStartedAt = row.started;
     this.userContext = row.context ?? {};
     this.tenant = row.tenant;
+    this.user = row.user;
     this.attempt = row.attempt;
-    this.parents = parents;
+    this.#parents = parents;
     this.#run = run;
     this.#services = services;
     this.#extras = extras;
@@ -69,17 +80,17 @@ export class Context implements CommandContext {
     return this.#run.signal;
   }
 
+  get parents(): readonly CommandResult[] {
+    this.#parentResults ??= this.#parents.flatMap((row) => (row ? toCommandResult(row) : []));
+    return this.#parentResults;
+  }
+
   get db(): Pool {
     return this.#services.pool;
   }
 
   get log(): Logger {
-    this.#log ??= this.#services.log.child({
-      commandId: this.commandId,
-      command: `${this.appName}.${this.commandName}`,
-      attempt: this.attempt,
-    });
-    return this.#log;
+    return this.#extras.useLog().logger;
   }
 
   get progress(): CommandContext["progress"] {
@@ -101,14 +112,14 @@ export class Context implements CommandContext {
   get submit(): CommandContext["submit"] {
     return async (...call: unknown[]) => {
       const [target, args, options] = splitCall<SubmitOptions>(call);
-      const { id, tenant, context } = this.#run.row;
+      const { id, tenant, user, context } = this.#run.row;
       this.signal.throwIfAborted();
       return submitOne(
         this.#services,
         target,
         args,
         { tenant, context: context ?? undefined, ...options },
-        { submitted_by: id },
+        { submitted_by: id, user },
       );
     };
   }

@@ -3,7 +3,6 @@ import { formatDuration } from "../config/duration.ts";
 import { messageOf, TimeoutError } from "../errors.ts";
 import type { Outcome } from "../queue/outcome.ts";
 import { annotate } from "../queue/parts.ts";
-import { readRows, toCommandResult } from "../queue/read.ts";
 import { withExecutionFields } from "../registry/command-output.ts";
 import { PermanentError } from "../registry/permanent-error.ts";
 import { validate } from "../registry/validate.ts";
@@ -29,8 +28,7 @@ function crashError({ row, command }: Run): PermanentError {
 async function callHandler(run: Run, services: Services, extras: Extras): Promise<unknown> {
   const { row } = run;
   const { input, output, handler, timeout } = run.command.definition.settings;
-  const parentIds = row.parents;
-  const parents = parentIds ? await persist(run, () => readRows(services.link, parentIds)) : [];
+  const parents = row.parents ? await persist(run, () => services.parents.of(row)) : [];
   let args: unknown;
   try {
     args = validate(input, (row.inputs ? fillReferences(row, parents) : row.args) ?? {}, "args");
@@ -40,12 +38,7 @@ async function callHandler(run: Run, services: Services, extras: Extras): Promis
     throw new PermanentError(`Invalid input: ${messageOf(cause)}.`);
   }
 
-  const ctx = new Context(
-    run,
-    services,
-    extras,
-    parents.flatMap((parent) => (parent ? toCommandResult(parent) : [])),
-  );
+  const ctx = new Context(run, services, extras, parents);
   const returned = await invoke(handler, args, ctx, (chunk) => extras.useParts().chunk(chunk));
   // A handler that blocks the event loop keeps the timer from firing.
   if (timeout !== undefined && run.elapsed > timeout) throw timedOut(timeout);
@@ -72,12 +65,14 @@ export async function execute(run: Run, services: Services): Promise<Outcome | u
     )
       return undefined;
     const result = await inSpan(run, () => callHandler(run, services, extras));
+    if (extras.log) await extras.log.flushed();
     if (extras.parts) await extras.parts.end();
     if (run.reason) return undefined;
     if (run.sleepFor !== undefined) return snoozed(run, run.sleepFor);
     const outcome = success(run, result, maxPayloadBytes);
     return extras.effects ? await extras.effects.commit(outcome) : outcome;
   } catch (error) {
+    await extras.log?.flushed();
     await extras.parts?.end().catch(() => {});
     if (run.reason) return undefined;
     if (run.sleepFor !== undefined) return snoozed(run, run.sleepFor);

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { fillReferences } from "../client/result-reference.ts";
 import type { Database } from "../db/database.ts";
-import { readRows } from "../queue/read.ts";
 import { type Routed, readTicketRows, reroute } from "../queue/route.ts";
 import type { CommandRow } from "../queue/row.ts";
 import type { TicketId } from "../queue/tickets.ts";
@@ -9,6 +8,7 @@ import type { CommandSettings, KeyOf } from "../registry/command-options.ts";
 import { validate } from "../registry/validate.ts";
 import type { Board, Entry } from "./board.ts";
 import { routeOf } from "./controls.ts";
+import { Parents } from "./parents.ts";
 import type { Scout } from "./scout.ts";
 
 /** Large, so that each key gets a few long tickets rather than many short ones. */
@@ -22,11 +22,11 @@ function keyText(keyOf: KeyOf<unknown> | undefined, args: unknown): string {
 }
 
 async function routeFor(
-  db: Database,
+  parents: Parents,
   row: CommandRow,
   { input, concurrency, rateLimit }: CommandSettings,
 ): Promise<string> {
-  const given = row.inputs ? fillReferences(row, await readRows(db, row.parents ?? [])) : row.args;
+  const given = row.inputs ? fillReferences(row, await parents.of(row)) : row.args;
   try {
     const args = await validate(input, given ?? {}, "args");
     return routeOf(keyText(concurrency?.key, args), keyText(rateLimit?.key, args));
@@ -63,12 +63,13 @@ export async function routeSome(db: Database, board: Board, scout: Scout): Promi
     const tickets = entries.map(({ ticket }) => ticket as TicketId);
     const pages = await readTicketRows(db, tickets);
     const routed: Routed[] = [];
+    const parents = new Parents(db);
     for (const [index, { lane, ticket }] of entries.entries()) {
       for (const row of pages[index] ?? []) {
         routed.push({
           ticket: ticket as TicketId,
           row,
-          route: await routeFor(db, row, lane.command.definition.settings),
+          route: await routeFor(parents, row, lane.command.definition.settings),
         });
       }
     }

@@ -6,6 +6,8 @@ import type { Link } from "../db/link.ts";
 import { Pool } from "../db/pool.ts";
 import type { PoolSettings } from "../db/pool-options.ts";
 import { ConnectionError } from "../errors.ts";
+import { Parents } from "./parents.ts";
+import type { LogWriter } from "./log-writer.ts";
 import type { Run } from "./run.ts";
 
 /** What handlers use, in the worker's own thread or in one of theirs. */
@@ -14,7 +16,10 @@ export interface Services {
   link: Link;
   pool: Pool;
   submitter: Submitter;
+  parents: Parents;
   log: Logger;
+  /** Absent in a thread, whose lines the worker stores. */
+  logWriter?: LogWriter;
   maxPayloadBytes: number;
 }
 
@@ -26,7 +31,14 @@ export interface ServiceSettings {
 
 export function createServices(settings: ServiceSettings, link: Link, log: Logger): Services {
   const { database, pool, maxPayloadBytes } = settings;
-  return { link, log, maxPayloadBytes, pool: new Pool(database, pool), submitter: new Submitter(link) };
+  return {
+    link,
+    log,
+    maxPayloadBytes,
+    pool: new Pool(database, pool),
+    submitter: new Submitter(link),
+    parents: new Parents(link),
+  };
 }
 
 /** Waits out an outage for as long as the run lasts, so that it costs no attempt. `work` must be safe to repeat. */
