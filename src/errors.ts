@@ -13,7 +13,7 @@ export class ConfigError extends SurrealCommandsError {
   readonly code = "INVALID_CONFIG";
 }
 
-/** The database cannot be reached, or the connection dropped. A write in flight may have been applied. */
+/** The database cannot be reached or cannot use its disk, or the connection dropped. A write in flight may have been applied. */
 export class ConnectionError extends SurrealCommandsError {
   readonly code = "CONNECTION_FAILED";
 }

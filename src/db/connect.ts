@@ -6,6 +6,7 @@ import { AuthenticationError, ConnectionError, messageOf, QueryError } from "../
 import { likelyAddress, type StoreAddress, storeUrl } from "../store/address.ts";
 import { retryConflicts } from "./conflict.ts";
 import { Connection } from "./connection.ts";
+import { DiskError } from "./disk.ts";
 
 /** Times are milliseconds. */
 export interface ConnectPolicy {
@@ -142,7 +143,7 @@ export async function connect(
       shouldRetry: ({ error }) => error instanceof ConnectionError,
     });
   } catch (cause) {
-    if (!(cause instanceof ConnectionError)) throw cause;
+    if (!(cause instanceof ConnectionError) || cause instanceof DiskError) throw cause;
     const advice =
       config.endpoint.kind === "server" ? " Start it, or unset SURREAL_URL to use the local store." : "";
     throw new ConnectionError(

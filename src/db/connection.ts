@@ -11,6 +11,7 @@ import { decode } from "../wire/decode.ts";
 import { encode } from "../wire/encode.ts";
 import type { Database, Variables } from "./database.ts";
 import { type Dialect, dialectOf } from "./dialect.ts";
+import { diskErrorOf } from "./disk.ts";
 import { type StatementResponse, unwrapResults } from "./results.ts";
 import { WatchedSocket } from "./socket.ts";
 
@@ -166,7 +167,8 @@ export class Connection implements Database {
 
   #explain(cause: unknown): Error {
     if (cause instanceof ServerError) {
-      if (!SESSION_EXPIRED.test(cause.message)) return new QueryError(cause.message, { cause });
+      if (!SESSION_EXPIRED.test(cause.message))
+        return diskErrorOf(cause.message, cause) ?? new QueryError(cause.message, { cause });
       // A new connection signs in afresh.
       this.#socket?.terminate();
     }

@@ -1,5 +1,6 @@
 import { QueryError } from "../errors.ts";
 import { isConflict } from "./conflict.ts";
+import { diskErrorOf } from "./disk.ts";
 
 /** One statement's answer, as the server sends it. */
 export interface StatementResponse {
@@ -17,6 +18,10 @@ export function unwrapResults(responses: readonly StatementResponse[]): unknown[
   const failures = responses.flatMap(({ status, result }, statement) =>
     status === "ERR" ? [{ statement, message: String(result) }] : [],
   );
+  for (const { message, statement } of failures) {
+    const outage = diskErrorOf(message, responses[statement]);
+    if (outage) throw outage;
+  }
   const failure =
     failures.find(({ message }) => isConflict(message)) ??
     failures.find(({ message }) => !BYSTANDER.test(message)) ??

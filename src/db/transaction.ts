@@ -3,6 +3,7 @@ import { ClosedError, ConnectionError, messageOf, QueryError, UnsupportedError }
 import type { Connection } from "./connection.ts";
 import type { Database, Variables } from "./database.ts";
 import type { Dialect } from "./dialect.ts";
+import { DiskError } from "./disk.ts";
 
 /** What a transaction needs from the lease that it runs on. */
 export interface TransactionHost {
@@ -44,7 +45,7 @@ export class Transaction implements Database {
     const result = this.#queue.then(() => this.#host.send<T>(query, variables, this.#id));
     this.#queue = result.catch((error) => {
       // The engine keeps whatever a failed statement had written so far.
-      if (error instanceof QueryError) this.#failure ??= error;
+      if (error instanceof QueryError || error instanceof DiskError) this.#failure ??= error;
     });
     return result;
   }
@@ -70,6 +71,7 @@ export class Transaction implements Database {
     await this.#queue;
     if (this.#failure) {
       await this.#cancel();
+      if (this.#failure instanceof DiskError) throw this.#failure;
       throw new QueryError(
         `Rolled back, because a query in the transaction failed: ${this.#failure.message}`,
         {

@@ -31,6 +31,11 @@ interface Reply {
   tried?: CommandId[];
 }
 
+// If the clock has gone back, or another node's is ahead, a row is on its only ticket before it is due.
+// Moving its due time makes the table's event set a new timer.
+const PUT_BACK_EARLY = `LET $command_batch = false;
+  UPDATE $tried SET run_at = run_at + 1us WHERE status = 'new' AND run_at > $now RETURN NONE`;
+
 // Each mention of a parameter copies it, and a closure costs twice what a SELECT over an array does.
 const CLAIM = `{
   LET $command_batch = true;
@@ -52,6 +57,7 @@ const CLAIM = `{
       ELSE { $rows.map(|$row| { app: $row.app, name: $row.name, tenant: $row.tenant ?? '', was: 'new', ids: [$row.id] }) }
       RETURN NONE;
   };
+  IF !$whole { ${PUT_BACK_EARLY} };
   RETURN { rows: $rows, now: $now, had: $takes.had, tried: IF !$whole { $tried } };
 }`;
 

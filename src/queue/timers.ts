@@ -52,11 +52,11 @@ const SETTLE = `
     };
   };`;
 
-/** Carries out timers and deletes them. One that another worker got to first is skipped. */
+/** Carries out timers and deletes them. One that another worker got to first, or that is not due, is skipped. */
 export async function fireTimers(db: Database, timers: readonly TimerId[]): Promise<void> {
   await db.query(
     `{ LET $now = ${NOW};
-       FOR $timer IN (DELETE $timers RETURN BEFORE) {
+       FOR $timer IN (DELETE $timers WHERE record::id(id)[0] <= time::micros($now) RETURN BEFORE) {
          LET $kind = record::id($timer.id)[1];
          LET $id = $timer.command;
          IF $kind = 'due' {

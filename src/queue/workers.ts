@@ -65,7 +65,13 @@ export async function reapWorker(db: Database, id: RecordId): Promise<boolean> {
   return declared;
 }
 
-/** Hands back whatever a worker still holds, and removes it. Safe to send twice. */
-export async function retireWorker(db: Database, id: RecordId): Promise<void> {
-  await db.query(`{ ${releaseClaims("release")}; DELETE $id; }`, { id });
+/**
+ * Hands back whatever a worker still holds, and removes it. Safe to send twice. Its last claim may still be
+ * under way; writing that claim's record makes the two conflict, so that it cannot commit unseen.
+ */
+export async function retireWorker(db: Database, id: RecordId, lastSlot?: RecordId): Promise<void> {
+  await db.query(
+    `{ IF $lastSlot { UPSERT $lastSlot SET retired = true RETURN NONE }; ${releaseClaims("release")}; DELETE $id; }`,
+    { id, lastSlot },
+  );
 }

@@ -16,6 +16,8 @@ export interface OpenClaim {
 export class Identity {
   readonly id: RecordId;
   dead = false;
+  /** The record of the latest claim. */
+  lastSlot: RecordId | undefined;
   readonly #spare: RecordId[] = [];
   readonly #lost: RecordId[] = [];
   #records = 0;
@@ -31,7 +33,8 @@ export class Identity {
   }
 
   takeSlot(): Slot {
-    return { id: this.#spare.pop() ?? slotId(this.id, this.#records++), sequence: ++this.#sequence };
+    this.lastSlot = this.#spare.pop() ?? slotId(this.id, this.#records++);
+    return { id: this.lastSlot, sequence: ++this.#sequence };
   }
 
   /** Keeps a slot until `count` commands have settled. */

@@ -76,7 +76,7 @@ export class Presence {
     const current = this.#current;
     this.#current = undefined;
     await current?.heartbeat.close();
-    if (current) await retireWorker(this.#db, current.identity.id);
+    if (current) await retireWorker(this.#db, current.identity.id, current.identity.lastSlot);
   }
 
   #hear(identity: Identity, report: HeartbeatReport): void {

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import { formatDuration } from "../config/duration.ts";
+import { DiskError } from "../db/disk.ts";
 import { ClosedError, ConnectionError, messageOf } from "../errors.ts";
 import { idText } from "../queue/ids.ts";
 import type { Outcome } from "../queue/outcome.ts";
@@ -51,7 +52,8 @@ export class Reporter {
     for (const [said, at] of this.#lastSaid) if (now - at > REPEAT_AFTER) this.#lastSaid.delete(said);
     if (this.#lastSaid.has(message)) return;
     this.#lastSaid.set(message, now);
-    if (error instanceof ConnectionError) this.#log.warn(`${message} Reconnecting.`);
+    if (error instanceof DiskError) this.#log.error(message);
+    else if (error instanceof ConnectionError) this.#log.warn(`${message} Reconnecting.`);
     else this.#log.error({ err: error }, `${message} Trying again.`);
   };
 

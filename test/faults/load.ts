@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 const TICK = 500;
+const MOST_TICKS_AT_ONCE = 6;
 const TICKS_PER_BURST = 60;
 const VARIED = [
   ...["slow", "slow", "effect", "effect", "transaction", "stepped"],
@@ -37,10 +38,13 @@ function batchFor(tick, prefix, random, { quick, varied, bursts }) {
 /** Has a submitter send a batch every half second, catching up after a fault, until `isOver()`. */
 export async function keepSubmitting(submitter, random, load, isOver, onSent) {
   const started = performance.now();
-  for (let tick = 0; !isOver(); tick++) {
-    const items = batchFor(tick, submitter.name.at(-1), random, load);
+  for (let tick = 0; !isOver(); ) {
+    const due = Math.floor((performance.now() - started) / TICK) + 1 - tick;
+    const items = Array.from({ length: Math.min(Math.max(due, 1), MOST_TICKS_AT_ONCE) }, () =>
+      batchFor(tick++, submitter.name.at(-1), random, load),
+    ).flat();
     await submitter.ask({ items });
     onSent(items.length);
-    await sleep(Math.max(TICK / 4, started + (tick + 1) * TICK - performance.now()));
+    await sleep(Math.max(TICK / 4, started + tick * TICK - performance.now()));
   }
 }

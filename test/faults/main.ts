@@ -15,8 +15,8 @@ const PLANS = {
   short: { faults: { kinds, count: kinds.length * 2, overlap: 2 } },
   long: {
     faults: { kinds, count: kinds.length * 17, overlap: 3 },
-    commands: 105_000,
-    load: { quick: 60, varied: 3 },
+    commands: 110_000,
+    load: { quick: 55, varied: 2 },
   },
   soak: {
     faults: { count: 0 },

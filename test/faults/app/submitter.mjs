@@ -1,4 +1,5 @@
 // Submits the batches that the harness sends, and records what it asked and what it was told.
+import { setTimeout as sleep } from "node:timers/promises";
 import { getCommandStatus, submitCommands, waitForCommand } from "surreal-commands";
 import { record } from "./ledger.cjs";
 
@@ -16,8 +17,14 @@ async function submit(items) {
 
 const waits = new Set();
 
+/** A wait outlasts an outage only once it has seen its command. */
+const outcomeOf = (id) =>
+  waitForCommand(id).catch((error) =>
+    error.code === "CONNECTION_FAILED" ? sleep(500).then(() => outcomeOf(id)) : Promise.reject(error),
+  );
+
 function watch({ id }) {
-  const wait = waitForCommand(id).then(
+  const wait = outcomeOf(id).then(
     ({ status, result }) => record("seen", { id, status, run: result?.run }),
     (error) => record("unseen", { id, message: error.message }),
   );

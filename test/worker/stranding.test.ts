@@ -1,0 +1,116 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { surql } from "surreal-commands/db";
+import { expect, inject, onTestFinished, test } from "vitest";
+import { isConflict } from "../../src/db/conflict.ts";
+import { claim } from "../../src/queue/claim.ts";
+import { fireTimers, nextTimers } from "../../src/queue/timers.ts";
+import { registerWorker, retireWorker } from "../../src/queue/workers.ts";
+import { readAddress } from "../../src/store/address.ts";
+import { Identity } from "../../src/worker/identity.ts";
+import { scratchFolder } from "../support/database.ts";
+import { createGate, setUpQueue } from "../support/queue.ts";
+
+const OWNER = { user: "owner", password: "secret" };
+
+/** A store whose files cannot grow past `blocks`, which is a full disk as far as it can tell. */
+async function startStore(folder, blocks) {
+  const cli = join(inject("package"), "dist/cli.js");
+  const child = spawn(
+    "sh",
+    ["-c", `ulimit -f ${blocks}; exec "$0" "$1" store start`, process.execPath, cli],
+    {
+      env: { SURREAL_URL: `rocksdb://${folder}`, SURREAL_USER: OWNER.user, SURREAL_PASSWORD: OWNER.password },
+    },
+  );
+  const exited = once(child, "exit");
+  const kill = () => child.kill("SIGKILL") && exited;
+  onTestFinished(kill);
+  await once(child.stdout, "data");
+  return { kill, database: { url: `ws://127.0.0.1:${readAddress(folder).port}`, ...OWNER } };
+}
+
+test("a full disk refuses submits with the reason, and fails no command", async () => {
+  const folder = scratchFolder();
+  const store = await startStore(folder, 4000);
+  const { queue, db, define, work, waitForAll } = setUpQueue(store.database);
+  const gate = createGate();
+  let [started, ended] = [0, 0];
+  const whenFull = (write) => async (_, ctx) => {
+    started++;
+    await gate.opened;
+    ended++;
+    await write(ctx);
+  };
+  const commands = Object.entries({
+    plain: () => {},
+    step: (ctx) => ctx.step("one", () => 1),
+    effect: (ctx) => ctx.commitWith(surql`CREATE effect`),
+  }).map(([name, write]) => define(name, whenFull(write)));
+  await work();
+  const ids = await Promise.all(commands.map((command) => queue.submitCommand(command, {})));
+  await expect.poll(() => started).toBe(3);
+
+  const full = {
+    code: "CONNECTION_FAILED",
+    message: expect.stringMatching(/cannot use its disk.*make room/),
+  };
+  await expect(queue.submitCommand("other", "large", { text: "x".repeat(5e6) })).rejects.toMatchObject(full);
+  gate.open();
+  await expect.poll(() => ended).toBe(3);
+  await expect(queue.submitCommand("other", "small", {})).rejects.toMatchObject(full);
+
+  await store.kill();
+  await startStore(folder, "unlimited");
+  expect(await waitForAll(ids)).toMatchObject(Array(3).fill({ status: "completed", attempts: 1 }));
+  expect(await db.query("count(SELECT * FROM effect)")).toEqual([1]);
+  expect(started).toBe(3);
+});
+
+test("a user's text that reads like a disk failure is an ordinary error", async () => {
+  const { db } = setUpQueue();
+  const text = "There was a problem with a transaction: IO error: No space left on device";
+  await expect(db.query("THROW $text", { text })).rejects.toMatchObject({ code: "QUERY_FAILED" });
+});
+
+test("a delayed command still runs if the database's clock steps back after it came due", async () => {
+  const { queue, db, define, work, statusOf } = setUpQueue();
+  const setClock = (ahead) => db.query(`DEFINE PARAM OVERWRITE $command_clock VALUE ${ahead}`);
+  const tickets = async () => (await db.query("count(SELECT * FROM command_ticket)"))[0];
+  const id = await queue.submitCommand(
+    define("later", () => {}),
+    {},
+    { delay: "1h" },
+  );
+  const { timers } = await nextTimers(db, [], 10);
+
+  // Between reading a timer and firing it.
+  await fireTimers(db, timers);
+  await setClock("2h");
+  await fireTimers(db, timers);
+  expect(await tickets()).toBe(1);
+
+  // Between firing it and the claim.
+  await setClock("0s");
+  await work();
+  await expect.poll(tickets).toBe(0);
+  expect(await statusOf(id)).toBe("new");
+  await setClock("2h");
+  await expect.poll(() => statusOf(id)).toBe("completed");
+});
+
+test("a claim that is under way while its worker leaves strands nothing", async ({ skip }) => {
+  const { queue, db, app, statusOf } = setUpQueue();
+  const id = await queue.submitCommand(app, "any", {});
+  skip((await db.dialect()).major < 3, "Holding a claim open takes an interactive transaction.");
+  const [[ticket]] = await db.query("SELECT VALUE id FROM command_ticket");
+  const identity = new Identity(await registerWorker(db, { commands: [], dead_after: 10_000 }));
+
+  const transaction = await db.begin();
+  const [{ rows }] = await claim(transaction, identity.id, identity.takeSlot(), [{ ticket, count: 1 }]);
+  expect(rows).toHaveLength(1);
+  await retireWorker(db, identity.id, identity.lastSlot);
+  await expect(transaction.commit()).rejects.toSatisfy(isConflict);
+  expect(await statusOf(id)).toBe("new");
+});
