@@ -23,7 +23,7 @@ export type Api = <Operation extends keyof Operations>(
 
 export type Caller = ResponseOf<"getCaller">;
 export type Command = ResponseOf<"getCommand">;
-export type Detail = ResponseOf<"getCommandDetail">;
+export type Detail = ResponseOf<"getDetail">;
 
 /** What each page is given. */
 export interface PageProps {

@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState } from "preact/hooks";
+import { pollDelay } from "../monitor/poll-delay.ts";
 import { messageOf } from "./format.ts";
 
 export interface Polled<T> {
@@ -9,8 +10,8 @@ export interface Polled<T> {
 }
 
 /**
- * Reads again `every` milliseconds after each answer, while the tab is visible. A new `key` starts afresh.
- * `read` is given its own last answer.
+ * Reads again at least `every` milliseconds after each answer, while the tab is visible. A new `key` starts
+ * afresh. `read` is given its own last answer.
  */
 export function usePoll<T>(
   key: string,
@@ -27,6 +28,7 @@ export function usePoll<T>(
     const stop = new AbortController();
     let timer: number | undefined;
     const step = async (first: boolean): Promise<void> => {
+      const began = performance.now();
       if (first || !document.hidden) {
         const { read, data } = latest.current;
         const next = await read(stop.signal, data).then(
@@ -36,7 +38,7 @@ export function usePoll<T>(
         if (stop.signal.aborted) return;
         setState(next);
       }
-      timer = window.setTimeout(step, every, false);
+      timer = window.setTimeout(step, pollDelay(performance.now() - began, every), false);
     };
     void step(true);
     return () => {

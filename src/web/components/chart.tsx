@@ -16,6 +16,9 @@ interface ChartProps {
   series: readonly Series[];
 }
 
+/** So that the first few points do not stretch across the whole chart. */
+const SHORTEST = 30_000;
+
 /** A round number at or above `value`, whose half is round too. */
 function ceiling(value: number): number {
   const power = 10 ** Math.floor(Math.log10(Math.max(value, 1)));
@@ -25,9 +28,10 @@ function ceiling(value: number): number {
 /** Lines over time. The legend gives the values under the pointer, or else the latest. */
 export function Chart({ title, times, series }: ChartProps): VNode {
   const [pointed, setPointed] = useState<number>();
-  const [first = 0, last = 0] = [times[0], times.at(-1)];
+  const last = times.at(-1) ?? 0;
+  const first = Math.min(times[0] ?? 0, last - SHORTEST);
   const top = ceiling(Math.max(...series.flatMap(({ values }) => values), 0));
-  const xs = times.map((time) => (last > first ? ((time - first) / (last - first)) * 100 : 100));
+  const xs = times.map((time) => ((time - first) / (last - first)) * 100);
   const index = pointed ?? times.length - 1;
 
   function point({ currentTarget, clientX }: PointerEvent): void {
@@ -66,11 +70,13 @@ export function Chart({ title, times, series }: ChartProps): VNode {
           <path class="rule" d="M0 0H100M0 50H100M0 100H100" />
           {times.length > 0 &&
             series.toReversed().map(({ label, tone, values }) => {
-              const line = `M${values.map((value, at) => `${xs[at]} ${100 - (value / top) * 100}`).join("L")}`;
+              const points = values.map((value, at) => `${xs[at]} ${100 - (value / top) * 100}`);
+              const line = `M${points.join("L")}`;
               return (
                 <g key={label} data-tone={tone}>
                   <path class="area" d={`${line}V100H${xs[0]}Z`} />
                   <path class="line" d={line} />
+                  <path class="line dot" d={`M${points[index] ?? points.at(-1)}h0`} />
                 </g>
               );
             })}

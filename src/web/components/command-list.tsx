@@ -43,7 +43,7 @@ export function Filters({ page, api, caller, params }: PageProps & { page: strin
           type="search"
           name="q"
           aria-label="Search"
-          placeholder="Search ids, arguments, results and errors"
+          placeholder="Id, argument, result or error"
           ref={showing(params.q)}
         />
         {page === "commands" && (

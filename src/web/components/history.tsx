@@ -56,8 +56,9 @@ export function Logs({ logs }: Pick<Detail, "logs">): VNode {
         <p class="muted">Its handler has logged nothing.</p>
       ) : (
         <Block>
-          {logs.map(({ at, level, message, fields }, index) => (
+          {logs.map(({ at, level, message, fields, attempt }, index) => (
             <span key={index}>
+              {attempt !== (logs[index - 1]?.attempt ?? 1) && <b>{`Attempt ${attempt}\n`}</b>}
               <span class="muted">{formatClock(at)}</span>{" "}
               <span class="level" data-tone={LEVEL_TONES[level] ?? ""}>
                 {level.padEnd(5)}

@@ -12,7 +12,7 @@ const UNLABELLED = new Set<string | undefined>(["title", "badge", "tight", "clip
 interface TableProps<Row> {
   label: string;
   rows: readonly Row[] | undefined;
-  columns: readonly (Column<Row> | false)[];
+  columns: readonly (Column<NoInfer<Row>> | false)[];
   keyOf(row: Row): string;
   /** What to say when there are no rows. */
   empty: string;

@@ -1,9 +1,11 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { recall, remember } from "../storage.ts";
 
 const root = document.documentElement;
-const systemTheme = (): string => (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+const systemTheme = (): string => (prefersDark.matches ? "dark" : "light");
+const currentTheme = (): string => root.dataset.theme || systemTheme();
 
 export function restoreTheme(): void {
   root.dataset.theme = recall("localStorage", "theme") ?? "";
@@ -11,7 +13,12 @@ export function restoreTheme(): void {
 
 /** Switches between light and dark. Going back to the system's theme follows the system again. */
 export function ThemeButton(): VNode {
-  const [theme, setTheme] = useState(() => root.dataset.theme || systemTheme());
+  const [theme, setTheme] = useState(currentTheme);
+  useEffect(() => {
+    const update = (): void => setTheme(currentTheme());
+    prefersDark.addEventListener("change", update);
+    return () => prefersDark.removeEventListener("change", update);
+  }, []);
   const other = theme === "dark" ? "light" : "dark";
   function change(): void {
     const choice = other === systemTheme() ? undefined : other;

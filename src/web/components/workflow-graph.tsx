@@ -16,7 +16,8 @@ export function WorkflowGraph({
   workflow: Detail["workflow"];
   current: string;
 }): VNode {
-  const { nodes, edges, truncated } = workflow;
+  const { edges, truncated } = workflow;
+  const nodes = workflow.nodes.map(({ commandId, ...node }) => ({ id: commandId, ...node }));
   // By id, so that the picture is the same from each of its commands.
   const places = placeNodes(nodes.map(({ id }) => id).sort(), edges);
   const corner = (id: string): { left: number; top: number } => {

@@ -8,7 +8,7 @@ import { usePoll } from "../use-poll.ts";
 
 const TONES = { alive: "completed", silent: "new", dead: "failed" };
 
-export function WorkersPage({ api }: PageProps): VNode {
+export function WorkersPage({ api, caller }: PageProps): VNode {
   const list = usePoll("workers", 2000, (signal) => api("GET /v1/workers", { signal }));
   return (
     <Page title="Workers" source={list}>
@@ -24,7 +24,11 @@ export function WorkersPage({ api }: PageProps): VNode {
             cell: ({ id, host, pid }) => <b title={id}>{host ? `${host}, pid ${pid}` : id}</b>,
           },
           { title: "State", kind: "badge", cell: ({ state }) => <Badge tone={TONES[state]}>{state}</Badge> },
-          { title: "Running", kind: "number", cell: ({ running, maxTasks }) => `${running} of ${maxTasks}` },
+          {
+            title: caller.operator ? "Running" : "Slots",
+            kind: "number",
+            cell: ({ running, maxTasks }) => (running === undefined ? maxTasks : `${running} of ${maxTasks}`),
+          },
           {
             title: "Heartbeat",
             cell: ({ lastBeat }) => lastBeat !== undefined && `${formatSpan(lastBeat)} ago`,
