@@ -1,4 +1,5 @@
 // npm run test:faults -- [short|long|soak|unfenced] [--seed N] [--tmpfs] [--only KIND] [--keep-files]
+// With --build FOLDER it runs the `package` folder that an earlier run kept, instead of building.
 import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -39,6 +40,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     seed: { type: "string", default: "1" },
+    build: { type: "string" },
     tmpfs: { type: "boolean" },
     only: { type: "string", multiple: true },
     "keep-files": { type: "boolean" },
@@ -48,7 +50,7 @@ const [name = "short"] = positionals;
 if (!PLANS[name]) throw new Error(`There is no plan ${name}. Choose from: ${Object.keys(PLANS).join(", ")}.`);
 const unknown = values.only?.find((kind) => !FAULTS[kind]);
 if (unknown) throw new Error(`There is no fault ${unknown}. Choose from: ${kinds.join(", ")}.`);
-const plan = { ...BASE, ...PLANS[name], seed: values.seed, tmpfs: values.tmpfs };
+const plan = { ...BASE, ...PLANS[name], seed: values.seed, tmpfs: values.tmpfs, build: values.build };
 if (values.only) plan.faults = { ...plan.faults, kinds: values.only, count: values.only.length * 4 };
 
 function figuresOf(evidence) {

@@ -21,10 +21,11 @@ function removeFence(built) {
 }
 
 /** Makes a project in `folder` with a build of its own, and returns what its processes are started with. */
-export function prepareSite(folder, { withoutFence, deadAfter, sampleEvery, keep }) {
+export function prepareSite(folder, { build, withoutFence, deadAfter, sampleEvery, keep }) {
   const [built, ledger] = [join(folder, "package"), join(folder, "ledger")];
   for (const path of [built, ledger]) mkdirSync(path);
-  buildPackage(built);
+  if (build) cpSync(build, built, { recursive: true, verbatimSymlinks: true });
+  else buildPackage(built);
   if (withoutFence) removeFence(built);
   install(built, folder);
   cpSync(new URL("app", import.meta.url), folder, { recursive: true });
