@@ -81,14 +81,14 @@ const bookkeeping = `
         };
       } ELSE IF $event = 'CREATE' OR $from != 'new' {
         UPSERT command_wait:[$id] SET pending = array::len($row.parents) RETURN NONE;
-        -- Each mention of $row copies it, and a fan-in makes it large.
+        -- One statement each: every statement here copies the row, which a fan-in makes large.
         LET $lenient = $row.lenient;
-        FOR $waited IN $row.parents {
-          UPSERT command_edge:[$waited, $key] SET child = $id, lenient = $lenient RETURN NONE;
-          -- On a retry the parent may have finished long ago.
-          IF $event != 'CREATE' {
-            UPSERT command_timer:[$micros, 'settle', <string> record::id($waited)] SET command = $waited RETURN NONE;
-          };
+        INSERT IGNORE INTO command_edge $row.parents.map(|$waited| { id: [$waited, $key], child: $id, lenient: $lenient }) RETURN NONE;
+        -- On a retry the parents may have finished long ago.
+        IF $event != 'CREATE' {
+          INSERT IGNORE INTO command_timer $row.parents.map(|$waited| {
+            id: [$micros, 'settle', <string> record::id($waited)], command: $waited
+          }) RETURN NONE;
         };
       };
       IF $row.expires_at {
