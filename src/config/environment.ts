@@ -1,10 +1,9 @@
 import { statSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { z } from "zod";
+import { readDotEnvFile } from "./dotenv-file.ts";
 import { duration } from "./duration.ts";
 import { projectRoot } from "./project-root.ts";
-import { readTextFile } from "./text-file.ts";
 
 /** The `SURREAL_*` variables that have a value. */
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -14,10 +13,7 @@ function readDotEnv(): Environment {
     .map((folder) => join(folder, ".env"))
     // A Python virtual environment is often a folder named .env.
     .find((candidate) => statSync(candidate, { throwIfNoEntry: false })?.isFile());
-  if (!path) return {};
-  // Loaded on demand, to keep it out of the start-up of processes that have no .env.
-  const dotenv: typeof import("dotenv") = createRequire(import.meta.url)("dotenv");
-  return dotenv.parse(readTextFile(path));
+  return path ? readDotEnvFile(path) : {};
 }
 
 /** Reads the process's variables over those in `.env`. An empty value counts as unset. */
