@@ -13,7 +13,9 @@ export class StoreLockedError extends ConfigError {}
 
 const EVERY_QUERY = "*";
 
-async function loadEngine(): Promise<typeof import("@surrealdb/node")> {
+type EngineModule = typeof import("@surrealdb/node");
+
+async function loadEngine(): Promise<EngineModule> {
   try {
     return await import("@surrealdb/node");
   } catch (cause) {
@@ -29,8 +31,8 @@ async function loadEngine(): Promise<typeof import("@surrealdb/node")> {
  * Opens RocksDB in `folder`, which becomes the working directory: the engine reads its path as a URL,
  * and would misread some folder names. A process can open one engine, once.
  */
-export async function openEngine(folder: string): Promise<Engine> {
-  const { NodeEngine } = await loadEngine();
+export async function openEngine(folder: string, module?: EngineModule): Promise<Engine> {
+  const { NodeEngine } = module ?? (await loadEngine());
   process.chdir(folder);
   // A codec that converts nothing. The id makes the engine publish every notification under one name.
   const cbor = {

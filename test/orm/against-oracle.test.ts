@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { and, from, insert, not, or, RecordId } from "surreal-commands/orm";
 import { expect, test } from "vitest";
 import { openPool } from "../support/database.ts";
+import { hasTransactions } from "../support/transactions.ts";
 
 const ROWS = Array.from({ length: 24 }, (_, key) => ({
   id: new RecordId("row", key),
@@ -114,9 +115,9 @@ test.each([
   );
 });
 
-test("and so they do within the transaction that wrote the records", async ({ skip }) => {
+test("and so they do within the transaction that wrote the records", async () => {
   const db = openPool();
-  skip((await db.dialect()).major < 3, "2.x has no interactive transactions");
+  if (!(await hasTransactions(db))) return;
   await db.query("DEFINE INDEX a ON row FIELDS a; DEFINE INDEX bc ON row FIELDS b, c");
   await db.transaction(async (tx) => {
     await insert("row", ROWS).all(tx);

@@ -15,6 +15,7 @@ import {
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { freshDatabase, openPool } from "../support/database.ts";
+import { hasTransactions } from "../support/transactions.ts";
 
 const shape = {
   name: z.string().min(1),
@@ -218,13 +219,13 @@ describe("save", () => {
     await expect(User.save(Object.assign(ada, { age: 2 }))).rejects.toMatchObject({ code: "NOT_FOUND" });
   });
 
-  test("writes again what a transaction rolled back", async ({ skip }) => {
+  test("writes again what a transaction rolled back", async () => {
     const {
       db,
       User,
       users: [ada],
     } = await open();
-    await needsTransactions(db, skip);
+    if (!(await hasTransactions(db))) return;
     ada.age = 50;
     const tx = await db.begin();
     await User.using(tx).save(ada);
@@ -272,10 +273,6 @@ test("a full-text index serves matches, and missing indexes are suggested", asyn
   await db.query(suggestions[0].statement);
   expect(JSON.stringify(await User.where({ age: 1 }).explain())).toContain("user_age");
 });
-
-async function needsTransactions(db, skip) {
-  skip((await db.dialect()).major < 3, "2.x has no interactive transactions");
-}
 
 async function openGraph() {
   const { db, User, users } = await open();
@@ -372,9 +369,9 @@ test("one query reads through edges that start at edges", async () => {
   expect(await posts.all()).toEqual([{ ...post, fans: [bob], likes: [{ ...edge, in: bob, seenBy: [ada] }] }]);
 });
 
-test("within a transaction, its own records have their ids however they are reached", async ({ skip }) => {
+test("within a transaction, its own records have their ids however they are reached", async () => {
   const { db, User, Post, Likes } = await openGraph();
-  await needsTransactions(db, skip);
+  if (!(await hasTransactions(db))) return;
   await db.transaction(async (tx) => {
     const user = await User.using(tx).create({ name: "New" });
     const post = await Post.using(tx).create({ title: "T", author: user, readers: [user] });

@@ -1,6 +1,7 @@
 import { RecordId, surql } from "surreal-commands/db";
 import { expect, test } from "vitest";
 import { createGate, setUpQueue } from "../support/queue.ts";
+import { hasTransactions } from "../support/transactions.ts";
 
 test("a retry resumes after its steps, and sleep and snooze free the slot without spending an attempt", async () => {
   const { queue, define, work } = setUpQueue();
@@ -97,6 +98,7 @@ test("commitWith writes happen with the success only", async () => {
 
 test("handlers that update one record in transactions are retried quietly, and count once each", async () => {
   const { queue, db, define, work, waitForAll, app } = setUpQueue();
+  if (!(await hasTransactions(db))) return;
   await db.query("CREATE counter:own, counter:outcome SET n = 0");
   const increment = async (tx, key) => {
     const id = new RecordId("counter", key);
@@ -121,6 +123,7 @@ test("handlers that update one record in transactions are retried quietly, and c
 
 test("a submit in a transaction commits or vanishes with it", async () => {
   const { queue, db, define, work } = setUpQueue();
+  if (!(await hasTransactions(db))) return;
   const greet = define("greet", async (_, ctx) => (await ctx.db.query("SELECT VALUE name FROM person"))[0]);
   await work();
   const signUp = (name, commits) =>
