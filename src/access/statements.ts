@@ -24,7 +24,7 @@ export function addEdges({ table }: Table, edges: string): string {
 
 /** SurrealQL that deletes the edges whose key begins with the values of some parameters. */
 export function deleteUnder({ table }: Table, start: string, where = "true"): string {
-  return `DELETE ${escapeIdent(table)}:[${start}]..[${start}, {}] WHERE ${where}`;
+  return `DELETE ${escapeIdent(table)}:[${start}, NONE]..[${start}, {}] WHERE ${where}`;
 }
 
 export function deleteWhere({ table }: Table, where: string): string {

@@ -37,7 +37,7 @@ async function readTies(db: Database, ids: readonly CommandId[]): Promise<[Tied 
   const { recordFunction } = await db.dialect();
   const [ties] = await db.query<[[Tied | undefined, CommandId[]][]]>(
     `RETURN $ids.map(|$id| [$id.{ id, app, name, status, tenant, parents, dependants, submitted_by },
-       (SELECT VALUE child FROM ${recordFunction}('command_child', [$id]..[$id, {}]) LIMIT ${MAX_NODES})])`,
+       (SELECT VALUE child FROM ${recordFunction}('command_child', [$id, NONE]..[$id, {}]) LIMIT ${MAX_NODES})])`,
     { ids },
   );
   return ties;

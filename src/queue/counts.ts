@@ -9,6 +9,7 @@ import {
   type Activity,
   COUNTED,
   type CountedEntry,
+  noOutcomes,
   Tally,
   type Total,
 } from "./tally.ts";
@@ -26,19 +27,19 @@ const FAR_BEHIND = 5000;
 /** SurrealQL for the microsecond up to which the journal is folded. */
 export const FOLDED = "(command_cursor:counts.after[0] ?? 0)";
 
-// Never below zero: that can only follow an entry that was missed, and so the error heals as the queue drains.
-const summed = STATUSES.map(
-  (status) => `${status}: math::max([0, (counts.${status} ?? 0) + $total.counts.${status}])`,
-);
-const ended = ["completed", "failed", "canceled"].map(
-  (status) => `${status}: (outcomes.${status} ?? 0) + $total.outcomes.${status}`,
-);
-
 /** SurrealQL that adds `$totals` to the stored ones. */
-export const ADD_TOTALS = `FOR $total IN $totals {
-  UPSERT command_count:[$total.tenant, $total.app, $total.name] SET app = $total.app, name = $total.name, tenant = $total.tenant,
-    counts = { ${summed.join(", ")} }, outcomes = { ${ended.join(", ")} } RETURN NONE;
-}`;
+export function addTotals(clamp: boolean): string {
+  const sum = (field: string): string => `(${field} ?? 0) + $total.${field}`;
+  const counts = STATUSES.map(
+    (status) =>
+      `${status}: ${clamp ? `math::max([0, ${sum(`counts.${status}`)}])` : sum(`counts.${status}`)}`,
+  );
+  const outcomes = Object.keys(noOutcomes()).map((status) => `${status}: ${sum(`outcomes.${status}`)}`);
+  return `FOR $total IN $totals {
+    UPSERT command_count:[$total.tenant, $total.app, $total.name] SET app = $total.app, name = $total.name,
+      tenant = $total.tenant, counts = { ${counts.join(", ")} }, outcomes = { ${outcomes.join(", ")} } RETURN NONE;
+  }`;
+}
 
 export async function readFolded(db: Database): Promise<number> {
   return Number((await readCursor(db, "counts"))[0] ?? 0);
@@ -46,10 +47,11 @@ export async function readFolded(db: Database): Promise<number> {
 
 /** Safe to send twice, and from several processes: of all who start from the same place, one counts. */
 async function storeFold(db: Database, after: number, until: number, tally: Tally): Promise<void> {
+  // Only a missed entry can take a count below zero, so clamping heals that error as the queue drains.
   await db.query(
     `IF ${FOLDED} = $from {
        UPSERT command_cursor:counts SET after = [$until] RETURN NONE;
-       ${ADD_TOTALS};
+       ${addTotals(true)};
        IF $steps { UPSERT command_activity:[$until] SET steps = $steps RETURN NONE };
        DELETE command_activity:[0]..[$expired];
      }`,
@@ -91,7 +93,7 @@ export async function readFigures(db: Database, tenant?: string): Promise<Figure
   const [totals, steps] =
     tenant === undefined
       ? ["command_count", "steps"]
-      : ["command_count:[$tenant]..[$tenant, {}]", "steps[WHERE tenant = $tenant]"];
+      : ["command_count:[$tenant, NONE]..[$tenant, {}]", "steps[WHERE tenant = $tenant]"];
   const [stored] = await db.query<[Omit<Figures, "activity"> & { folded: number; activity: Activity[][] }]>(
     `RETURN { now: time::micros(${NOW}), folded: ${FOLDED}, totals: (SELECT * OMIT id FROM ${totals}),
        activity: (SELECT VALUE ${steps} FROM command_activity) }`,

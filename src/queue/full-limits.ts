@@ -16,7 +16,7 @@ export interface FullLimit {
 /** A row's concurrency key and rate key. Only the key of its ticket holds them, once a worker has routed it. */
 async function readKeys(db: Database, { id, app, name, tenant = "" }: CommandRow): Promise<string[]> {
   const [routes] = await db.query<[string[]]>(
-    "SELECT VALUE record::id(id)[3] FROM command_ticket:[$app, $name, $tenant]..[$app, $name, $tenant, {}] WHERE $row IN ids",
+    "SELECT VALUE record::id(id)[3] FROM command_ticket:[$app, $name, $tenant, NONE]..[$app, $name, $tenant, {}] WHERE $row IN ids",
     { app, name, tenant, row: id },
   );
   return JSON.parse(routes.find(Boolean) ?? "[]");

@@ -19,7 +19,7 @@ export interface StoredLine {
   age: number;
 }
 
-/** A record of `command_log`: lines of one run that were written together. `[command]` counts them all. */
+/** A record of `command_log`: lines of one run that were written together. `[command, -1]` counts them all. */
 export interface LogPage {
   id: RecordId<"command_log", [command: CommandId, run: number, position: number]>;
   at: Date;
@@ -42,7 +42,7 @@ export interface NewLogPage extends Names, Pick<LogPage, "attempt" | "lines"> {
 export async function writeLogPages(db: Database, pages: readonly NewLogPage[]): Promise<void> {
   await db.query(
     `{ LET $now = ${NOW};
-       LET $fresh = $pages.filter(|$page| $page.command.app != NONE AND !($page.id).at AND ($page.counter.written ?? 0) <= $cap);
+       LET $fresh = $pages.filter(|$page| $page.command.app != NONE AND !($page.id).at AND ($page.counter.written ?? 0) <= $page.cap);
        FOR $page IN $fresh {
          LET $room = $cap - ($page.counter.written ?? 0);
          LET $size = array::len($page.lines);
@@ -58,9 +58,11 @@ export async function writeLogPages(db: Database, pages: readonly NewLogPage[]):
        }; }`,
     {
       pages: pages.map(({ run, position, ...page }) => ({
+        // Also here, since on 2.x a closure sees no other parameter.
+        cap: MAX_LOG_LINES,
         ...page,
         id: new RecordId("command_log", [page.command, run.getTime(), position]),
-        counter: new RecordId("command_log", [page.command]),
+        counter: new RecordId("command_log", [page.command, -1]),
       })),
       cap: MAX_LOG_LINES,
       batch: newKey(),

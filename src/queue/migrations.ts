@@ -82,12 +82,15 @@ const bookkeeping = `
       } ELSE IF $event = 'CREATE' OR $from != 'new' {
         UPSERT command_wait:[$id] SET pending = array::len($row.parents) RETURN NONE;
         -- One statement each: every statement here copies the row, which a fan-in makes large.
-        LET $lenient = $row.lenient;
-        INSERT IGNORE INTO command_edge $row.parents.map(|$waited| { id: [$waited, $key], child: $id, lenient: $lenient }) RETURN NONE;
+        -- On 2.x a closure sees only its own argument, so each parent is paired with what it needs.
+        LET $pairs = array::combine($row.parents, [{ key: $key, child: $id, lenient: $row.lenient, micros: $micros }]);
+        INSERT IGNORE INTO command_edge $pairs.map(|$pair| {
+          id: [$pair[0], $pair[1].key], child: $pair[1].child, lenient: $pair[1].lenient
+        }) RETURN NONE;
         -- On a retry the parents may have finished long ago.
         IF $event != 'CREATE' {
-          INSERT IGNORE INTO command_timer $row.parents.map(|$waited| {
-            id: [$micros, 'settle', <string> record::id($waited)], command: $waited
+          INSERT IGNORE INTO command_timer $pairs.map(|$pair| {
+            id: [$pair[1].micros, 'settle', <string> record::id($pair[0])], command: $pair[0]
           }) RETURN NONE;
         };
       };

@@ -42,7 +42,7 @@ export async function submitOnce(
     dialect: () => db.dialect(),
     query: (block, variables) =>
       db.query(
-        `{ IF $request.id.until > ${NOW} { THROW '${USED}' };
+        `{ IF ($request.id).until > ${NOW} { THROW '${USED}' };
            LET $submitted = ${block};
            UPSERT $request.id SET fingerprint = $request.fingerprint, until = ${NOW} + ${KEEP_FOR},
              ids = $request.ids, holders = $request.keys.map(|$key| $key.command) RETURN NONE;
