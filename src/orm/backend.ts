@@ -1,7 +1,8 @@
+import type { RecordId } from "surrealdb";
 import { UnsupportedError } from "../errors.ts";
 import { leavesOf, usesFullText } from "./direct-access.ts";
 import type { AnyRow } from "./field-path.ts";
-import type { ReadPlan, Term, WritePlan } from "./plan.ts";
+import { countedPlan, type ReadPlan, type Term, type WritePlan } from "./plan.ts";
 import type { TableSchema } from "./table-schema.ts";
 
 const CAPABILITIES = {
@@ -13,6 +14,7 @@ const CAPABILITIES = {
   aggregates: "aggregates and groupBy",
   subqueries: "subqueries",
   surql: "SurrealQL functions and raw SurrealQL",
+  expiry: "expiry of single records",
 };
 
 /** What a backend may lack. */
@@ -30,11 +32,17 @@ export interface Backend {
   checkSchema?(schema: TableSchema): void;
   /** Rows have their `id` as a `RecordId`. Records named by id come back in the order asked. */
   read(plan: ReadPlan): Promise<AnyRow[]>;
+  /** As `read`, some rows at a time. Without it, `stream()` reads cursor pages. */
+  stream?(plan: ReadPlan): AsyncIterable<AnyRow[]>;
   /** Returns the records as written, or as they were before a delete. */
   write(plan: WritePlan): Promise<AnyRow[]>;
   /** As `write`, returning only how many records there were. */
   writeAndCount(plan: WritePlan): Promise<number>;
   explain?(plan: ReadPlan, full: boolean): Promise<unknown>;
+  /** With `expiry`: sets or clears a record's milliseconds to live, and says whether there is such a record. */
+  expire?(schema: TableSchema, id: RecordId, ms: number | null): Promise<boolean>;
+  /** With `expiry`: the milliseconds left, `null` for no expiry, or `undefined` for no record. */
+  expiresIn?(schema: TableSchema, id: RecordId): Promise<number | null | undefined>;
   /** Does nothing if the table is there. */
   createTable(schema: TableSchema): Promise<void>;
   dropTable(schema: TableSchema): Promise<void>;
@@ -46,7 +54,8 @@ function termNeeds(term: Term): Capability[] {
   return term.kind === "raw" || term.kind === "call" ? ["surql"] : [];
 }
 
-export function readNeeds({ source, where, columns, groupBy, fetch }: ReadPlan): Capability[] {
+export function readNeeds(plan: ReadPlan): Capability[] {
+  const { source, where, columns, groupBy, fetch } = countedPlan(plan) ?? plan;
   const operands = where
     .flatMap(leavesOf)
     .flatMap((leaf) => (leaf.kind === "compare" ? leaf.operand : leaf.kind === "term" ? leaf.term : []));
@@ -78,7 +87,7 @@ export function assertSupports(backend: Backend, needs: readonly Capability[]): 
   const missing = needs.find((capability) => !backend.supports(capability));
   if (missing) {
     throw new UnsupportedError(
-      `${backend.name} does not support ${CAPABILITIES[missing]} ("${missing}"). Check backend.supports() first, or keep this model in SurrealDB.`,
+      `${backend.name} does not support ${CAPABILITIES[missing]} ("${missing}"). Check backend.supports() first, or use a backend that does.`,
     );
   }
 }

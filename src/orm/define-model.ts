@@ -10,10 +10,12 @@ import { edgesPlan } from "./graph.ts";
 import { Model } from "./model.ts";
 import { planOf } from "./plan.ts";
 import { Query } from "./query.ts";
+import { type StorageOptions, storageOptions } from "./storage-options.ts";
 import { type IndexOptions, type TableMode, TableSchema } from "./table-schema.ts";
 
 /** Options of `model` and `relation`. */
-export interface ModelOptions<Row = AnyRow, Mode extends TableMode = TableMode> {
+export interface ModelOptions<Row = AnyRow, Mode extends TableMode = TableMode>
+  extends StorageOptions<keyof Row & string> {
   /** Default `schemafull`. */
   mode?: Mode;
   indexes?: readonly IndexOptions<Path<Row>>[];
@@ -50,6 +52,7 @@ const optionsSchema = z.strictObject({
   mode: z.enum(["schemafull", "hybrid", "schemaless"]).default("schemafull"),
   indexes: z.array(indexSchema).default([]),
   backend: z.custom<Connection>().optional(),
+  ...storageOptions,
 });
 
 function settle(

@@ -33,6 +33,7 @@ export type { Change, Condition, PatchOperation, ReadPlan, Source, Term, WritePl
 export type { IdRange, Query } from "./query.ts";
 export { type RawQuery, rawQuery } from "./raw-query.ts";
 export type { Functions } from "./selection.ts";
+export type { ClickHouseTableOptions, RedisTableOptions } from "./storage-options.ts";
 export type { IndexSuggestion } from "./suggest-indexes.ts";
 export type {
   AnalyzerDefinition,

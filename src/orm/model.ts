@@ -1,8 +1,10 @@
 import type { RecordId, RecordIdValue } from "surrealdb";
+import { type Duration, duration } from "../config/duration.ts";
+import { parseOptions } from "../config/issues.ts";
 import type { Dialect } from "../db/dialect.ts";
 import type { Transaction } from "../db/transaction.ts";
 import { NotFoundError } from "../errors.ts";
-import { type Backend, schemaNeeds } from "./backend.ts";
+import { assertSupports, type Backend, schemaNeeds } from "./backend.ts";
 import type { NewRecord } from "./builders.ts";
 import { markUnknown, snapshotOf, trackLater } from "./changes.ts";
 import { backendOf, type Connection } from "./connection.ts";
@@ -165,6 +167,17 @@ export class Model<Row, Input, Ends = unknown> implements ModelLike<Row> {
     return (await this.record(id).delete().count()) > 0;
   }
 
+  /** Has the record deleted after a time, or with `null` kept. Says whether there is such a record. */
+  async expire(id: IdOf<Row>, after: Duration | null): Promise<boolean> {
+    const ms = after === null ? null : parseOptions(duration, after, `Cannot expire ${this.id(id)}`);
+    return this.#expiring().expire(this.schema, this.id(id), ms);
+  }
+
+  /** The milliseconds until the record expires: `null` if it never does, `undefined` if there is none. */
+  async expiresIn(id: IdOf<Row>): Promise<number | null | undefined> {
+    return this.#expiring().expiresIn(this.schema, this.id(id));
+  }
+
   /** Returns how many records changed. For the whole table, use `query().wholeTable().update()`. */
   async updateMany(filter: Filter<Row>, changes: Changes<Input>): Promise<number> {
     return this.where(filter).update(changes).count();
@@ -235,6 +248,12 @@ export class Model<Row, Input, Ends = unknown> implements ModelLike<Row> {
   /** Indexes for the fields that this process has filtered or sorted by, and for references. */
   suggestIndexes(dialect?: Dialect): IndexSuggestion[] {
     return suggestIndexes(this.schema, dialect);
+  }
+
+  #expiring(): Required<Backend> {
+    const backend = this.backend();
+    assertSupports(backend, ["expiry"]);
+    return backend as Required<Backend>;
   }
 
   #saveWhole(record: AnyRow): Promise<Row> {

@@ -92,6 +92,8 @@ export interface ReadPlan {
   limit?: number;
   offset?: number;
   fetch: readonly (readonly string[])[];
+  /** The caller accepts that every record is read, on a backend that would refuse to. */
+  allowScan?: boolean;
 }
 
 /** A step of a JSON Patch (RFC 6902). */
@@ -167,4 +169,18 @@ export function countOf(plan: ReadPlan): ReadPlan {
     isGrouped(plan) || isSliced(plan) ? planOf({ kind: "query", plan: idsOnly(plan) }, plan.schema) : plan;
   const columns: Column[] = [{ name: ["count"], term: { kind: "aggregate", name: "count" } }];
   return { ...rows, everything: false, columns, orderBy: [], fetch: [] };
+}
+
+/** Whether all that a plan asks for is how many rows its source and filter give. */
+export function isCount(plan: ReadPlan): boolean {
+  const [column, other] = plan.columns;
+  const isTotal = column?.term.kind === "aggregate" && column.term.name === "count";
+  return isTotal && !other && plan.groupBy.length === 0 && !isSliced(plan);
+}
+
+/** The inner query, if a plan only counts another's rows. Every backend can do that, subqueries or not. */
+export function countedPlan(plan: ReadPlan): ReadPlan | undefined {
+  return plan.source.kind === "query" && plan.where.length === 0 && isCount(plan)
+    ? plan.source.plan
+    : undefined;
 }

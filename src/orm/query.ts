@@ -135,6 +135,11 @@ export class Query<Row = AnyRow, Out = Row, Input = WithoutId<Row>> extends Read
     return new Query(edgesPlan(this.plan, "in", edges), this.connection);
   }
 
+  /** Lets Redis read every record, for a filter or an order that no index serves. Other backends always may. */
+  allowScan(): Query<Row, Out, Input> {
+    return this.#with({ allowScan: true });
+  }
+
   /** Allows the write that follows to touch every record of the table. */
   wholeTable(): Query<Row, Out, Input> {
     return new Query(this.plan, this.connection, true);

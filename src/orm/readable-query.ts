@@ -23,6 +23,8 @@ import { shapeRows } from "./surreal/columns.ts";
 import { readStatement } from "./surreal/statements.ts";
 import { validateRows } from "./validate-read.ts";
 
+const STREAM_PAGE = 1000;
+
 function firstOf(plan: ReadPlan): ReadPlan {
   return { ...plan, limit: Math.min(plan.limit ?? 1, 1) };
 }
@@ -66,6 +68,23 @@ export abstract class ReadableQuery<Out> extends Results<Out> {
   async count(connection?: Connection): Promise<number> {
     const [row] = await this.#read(countOf(checkGroups(this.plan)), connection);
     return Number(row?.count ?? 0);
+  }
+
+  /** The rows one at a time, with only a part of them in memory. Leaving the loop ends the read. */
+  async *stream(connection = this.connection): AsyncGenerator<Out, void, undefined> {
+    const plan = withDirectAccess(checkGroups(this.plan));
+    const backend = backendOf(connection, () => readNeeds(plan));
+    if (backend.stream) {
+      for await (const rows of backend.stream(plan))
+        for (const row of validateRows(plan, rows)) yield row as Out;
+      return;
+    }
+    let after: string | undefined;
+    do {
+      const page = await this.cursorPage({ size: STREAM_PAGE, after, total: false }, connection);
+      yield* page.items;
+      after = page.next;
+    } while (after);
   }
 
   /** A numbered page, with the total. Ties in the order are settled by id. */

@@ -5,6 +5,7 @@ import { ConfigError, ValidationError } from "../errors.ts";
 import { type AnyRow, isPlainObject, parsePath } from "./field-path.ts";
 import { describeField, type FieldType, typeAt } from "./field-type.ts";
 import { idIn } from "./fields.ts";
+import type { StorageOptions } from "./storage-options.ts";
 
 /**
  * `schemafull`: the database enforces the fields and refuses others. `hybrid`: it enforces the fields and
@@ -23,7 +24,7 @@ export interface IndexOptions<Field extends string = string> {
 }
 
 /** How a model's table is stored. */
-export interface TableOptions {
+export interface TableOptions extends StorageOptions {
   mode: TableMode;
   indexes: readonly IndexOptions[];
   relation: boolean;
@@ -62,6 +63,8 @@ export class TableSchema implements TableOptions {
   readonly indexes: readonly IndexOptions[];
   /** Whether the records are edges, with `in` and `out` among their fields. */
   readonly relation: boolean;
+  readonly clickhouse: StorageOptions["clickhouse"];
+  readonly redis: StorageOptions["redis"];
   /** Every field but `id`. */
   readonly fields: ReadonlyMap<string, FieldType>;
   readonly #shape: z.ZodRawShape;
@@ -69,7 +72,13 @@ export class TableSchema implements TableOptions {
   #writer: z.ZodType<AnyRow> | undefined;
 
   /** @internal */
-  constructor(table: string, shape: z.ZodRawShape, { mode, indexes, relation }: TableOptions) {
+  constructor(
+    table: string,
+    shape: z.ZodRawShape,
+    { mode, indexes, relation, clickhouse, redis }: TableOptions,
+  ) {
+    this.clickhouse = clickhouse;
+    this.redis = redis;
     this.table = table;
     this.mode = mode;
     this.indexes = indexes;

@@ -3,7 +3,7 @@ import { retryConflicts } from "../../db/conflict.ts";
 import type { Database } from "../../db/database.ts";
 import type { Dialect } from "../../db/dialect.ts";
 import { QueryError } from "../../errors.ts";
-import type { Backend } from "../backend.ts";
+import type { Backend, Capability } from "../backend.ts";
 import type { AnyRow } from "../field-path.ts";
 import type { ReadPlan, WritePlan } from "../plan.ts";
 import { createTableStatements, dropTableStatements } from "../table-definition.ts";
@@ -29,8 +29,8 @@ export class SurrealBackend implements Backend {
     this.db = db;
   }
 
-  supports(): boolean {
-    return true;
+  supports(capability: Capability): boolean {
+    return capability !== "expiry";
   }
 
   async read(plan: ReadPlan): Promise<AnyRow[]> {

@@ -1,0 +1,131 @@
+import { ValidationError } from "../../errors.ts";
+import { own } from "../field-path.ts";
+import type { FieldType } from "../field-type.ts";
+import {
+  type Codec,
+  codecOf,
+  compositeCodec,
+  scalarCodec,
+  type ValueKind,
+  valueKindOf,
+} from "../portable/codec.ts";
+import { DECIMAL_SCALE } from "../portable/decimal.ts";
+
+/** A field as a column, or as a part of one. */
+export interface ColumnType extends Codec {
+  /** As `system.columns` spells it. */
+  sql: string;
+  /** `json` is text that SQL does not look into. */
+  kind: ValueKind | "list" | "dict" | "object";
+  /** What NULL stands for, if the column can hold it. */
+  absent?: "none" | "null";
+  /** The type of the items, or of an object's field. */
+  part?(key: string): ColumnType | undefined;
+  literal(value: unknown): string;
+}
+
+const escaped = (text: string): string => text.replace(/[\\'`]/g, "\\$&").replaceAll("\0", "\\0");
+
+export function quoteText(text: string): string {
+  return `'${escaped(text)}'`;
+}
+
+export function quoteName(name: string): string {
+  return `\`${escaped(name)}\``;
+}
+
+const SQL: Partial<Record<ValueKind, string>> = {
+  int: "Int64",
+  bigint: "Int64",
+  number: "Float64",
+  boolean: "Bool",
+  decimal: `Decimal(76, ${DECIMAL_SCALE})`,
+  uuid: "UUID",
+  duration: "Int128",
+};
+
+export function scalarType(kind: ValueKind, name: string, timeZone = "UTC"): ColumnType {
+  const sql = kind === "datetime" ? `DateTime64(3, '${timeZone}')` : (SQL[kind] ?? "String");
+  const codec = scalarCodec(kind, name);
+  const encodeTime = (value: unknown): unknown => {
+    const text = codec.encode(value) as string;
+    // The engine would move any other time to the nearest that it can hold.
+    if (text >= "1900" && text < "2300") return text;
+    throw new ValidationError(
+      `${name} must be within the years 1900 to 2299, which is what ClickHouse holds.`,
+    );
+  };
+  const encode = kind === "datetime" ? encodeTime : codec.encode;
+  const literal = (value: unknown): string => {
+    const json = encode(value);
+    if (typeof json !== "string") return String(json);
+    if (kind === "datetime") return `toDateTime64('${json.slice(0, -1).replace("T", " ")}', 3, 'UTC')`;
+    return sql === "String" ? quoteText(json) : `CAST(${quoteText(json)} AS ${sql})`;
+  };
+  return { sql, kind, encode, decode: codec.decode, literal };
+}
+
+export function orAbsent(inner: ColumnType, absent: "none" | "null"): ColumnType {
+  return {
+    ...inner,
+    absent,
+    sql: `Nullable(${inner.sql})`,
+    encode: (value) => (value == null ? null : inner.encode(value)),
+    decode: (json) => (json !== null ? inner.decode(json) : absent === "null" ? null : undefined),
+    literal: (value) => (value == null ? "NULL" : inner.literal(value)),
+  };
+}
+
+function jsonType({ encode, decode }: Codec): ColumnType {
+  const text = (value: unknown): string => (value === undefined ? "" : JSON.stringify(encode(value)));
+  return {
+    sql: "String",
+    kind: "json",
+    encode: text,
+    decode: (json) => (json === "" ? undefined : decode(JSON.parse(json as string))),
+    literal: (value) => quoteText(text(value)),
+  };
+}
+
+function compositeType(type: FieldType, name: string, timeZone: string | undefined): ColumnType {
+  if (type.kind === "object") {
+    const parts = [...type.fields].map(
+      ([key, part]) => [key, columnTypeOf(part, `${name}.${key}`, timeZone)] as const,
+    );
+    const byKey = new Map(parts);
+    const part = (key: string): ColumnType | undefined => byKey.get(key);
+    const sql = `Tuple(${parts.map(([key, { sql }]) => `${quoteName(key)} ${sql}`).join(", ")})`;
+    const literal = (value: unknown): string =>
+      `CAST(tuple(${parts.map(([key, part]) => part.literal(own(value, key))).join(", ")}) AS ${sql})`;
+    return { ...compositeCodec(type, name, part), sql, kind: "object", part, literal };
+  }
+  const item = columnTypeOf((type as { item: FieldType }).item, name, timeZone);
+  const codec = compositeCodec(type, name, () => item);
+  const kind = type.kind === "list" ? "list" : "dict";
+  const sql = kind === "list" ? `Array(${item.sql})` : `Map(String, ${item.sql})`;
+  const literal = (value: unknown): string => {
+    codec.encode(value);
+    const items = Object.entries(value as object).map(
+      ([key, part]) => `${kind === "dict" ? `${quoteText(key)}, ` : ""}${item.literal(part)}`,
+    );
+    return `CAST(${kind === "list" ? "array" : "map"}(${items.join(", ")}) AS ${sql})`;
+  };
+  return { ...codec, sql, kind, part: () => item, literal };
+}
+
+export function columnTypeOf(type: FieldType, name: string, timeZone?: string): ColumnType {
+  const codec = codecOf(type, name, "ClickHouse");
+  const kind = valueKindOf(type);
+  // A default is filled in before every write.
+  const optional = type.optional && type.schema.safeParse(undefined).data === undefined;
+  // There is one NULL for both missing and null, and no NULL in place of an array, a map or a tuple.
+  const isOpaque = kind ? optional && type.nullable : optional || type.nullable;
+  if (kind === "json" || isOpaque || (type.kind === "object" && type.fields.size === 0))
+    return jsonType(codec);
+  if (!kind) return compositeType(type, name, timeZone);
+  const scalar = scalarType(kind, name, timeZone);
+  const column = optional || type.nullable ? orAbsent(scalar, optional ? "none" : "null") : scalar;
+  return type.kind === "literal" && kind === "string"
+    ? { ...column, sql: `LowCardinality(${column.sql})` }
+    : column;
+}

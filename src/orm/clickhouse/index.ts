@@ -1,0 +1,3 @@
+export { type ClickHouseBackend, clickhouseBackend } from "./backend.ts";
+export type { ClickHouseOptions } from "./client.ts";
+export type { SchemaDifference } from "./definition.ts";

@@ -1,0 +1,2 @@
+export { type RedisBackend, redisBackend } from "./backend.ts";
+export type { RedisOptions } from "./client.ts";

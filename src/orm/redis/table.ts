@@ -1,0 +1,123 @@
+import { RecordId, Table as TableName } from "surrealdb";
+import { ConfigError, messageOf, UnsupportedError, ValidationError } from "../../errors.ts";
+import { type AnyRow, own, parsePath, pathText } from "../field-path.ts";
+import { isId } from "../plan.ts";
+import { type Codec, codecOf, scalarCodec, valueKindOf } from "../portable/codec.ts";
+import { checkPath, keyOf } from "../portable/records.ts";
+import type { TableSchema } from "../table-schema.ts";
+import { MISSING, NULL, sortKey } from "./sort-key.ts";
+
+/** Names and values in turn, as Redis lists a hash. */
+export type Hash = readonly string[];
+
+/** A sorted set of the table's records. Number 0 has no fields, and so is in the order of the keys. */
+export interface Index {
+  number: number;
+  paths: readonly (readonly string[])[];
+  unique: boolean;
+}
+
+/** One record's part of a write, as the script takes it: what must be stored now, and what is to be. */
+export type Write = [
+  key: string,
+  expected: Hash | false,
+  hash: Hash | false,
+  members: string[],
+  unique: number[],
+];
+
+/** A model as Redis hashes and sorted sets. Making one refuses what Redis cannot keep. */
+export class Table {
+  readonly schema: TableSchema;
+  readonly indexes: readonly Index[];
+  /** Differs between models whose index entries would. Its first number is how many indexes there are. */
+  readonly layout: string;
+  readonly #name: TableName;
+  /** A value that is always text is stored bare, and any other as JSON. */
+  readonly #fields: ReadonlyMap<string, Codec & { isText: boolean }>;
+  readonly #declared: readonly (Index & { keys: ((row: AnyRow) => string)[] })[];
+
+  constructor(schema: TableSchema, layoutPrefix = "") {
+    const { table } = schema;
+    if (/[:#]/.test(table))
+      throw new ConfigError(
+        `Model ${table} cannot be in Redis, where : and # end a table's name. Use the prefix option.`,
+      );
+    this.schema = schema;
+    this.#name = new TableName(table);
+    this.#fields = new Map(
+      [...schema.fields].map(([name, type]) => {
+        const isText = !type.nullable && !/^(int|number|boolean|json)$/.test(valueKindOf(type) ?? "json");
+        return [name, { ...codecOf(type, `${table}.${name}`, "Redis"), isText }];
+      }),
+    );
+    this.#declared = schema.indexes.map(({ fields, unique = false }, position) => {
+      const paths = fields.map((field) => (schema.fields.has(field) ? [field] : parsePath(field)));
+      return { number: position + 1, paths, unique, keys: paths.map((path) => this.rowSorter(path)) };
+    });
+    this.indexes = [{ number: 0, paths: [], unique: false }, ...this.#declared];
+    const described = this.#declared.map(({ paths, unique }) => [
+      unique,
+      paths.map((path) => [path, schema.typeAt(path)?.kind]),
+    ]);
+    this.layout = `${layoutPrefix}${described.length} ${JSON.stringify(described)}`;
+  }
+
+  /** Gives the sort key of a value of a field. */
+  sorter(path: readonly string[]): (value: unknown) => string {
+    if (isId(path)) return (id) => keyOf(id, "Redis");
+    checkPath(this.schema, path, "Redis");
+    const name = `${this.schema.table}.${pathText(path)}`;
+    const type = this.schema.typeAt(path);
+    const kind = type && valueKindOf(type);
+    if (!kind || kind === "json")
+      throw new UnsupportedError(
+        `Redis indexes and orders only single values of a declared kind, and ${name} is not one.`,
+      );
+    const { encode } = scalarCodec(kind, name);
+    return (value) => sortKey(kind, encode(value));
+  }
+
+  rowSorter(path: readonly string[]): (row: AnyRow) => string {
+    const sorter = this.sorter(path);
+    return (row) => sorter(path.reduce<unknown>(own, row));
+  }
+
+  rowOf(hash: Hash): AnyRow {
+    const row: AnyRow = {};
+    for (let at = 0; at < hash.length; at += 2) {
+      const [name, text] = [hash[at] as string, hash[at + 1] as string];
+      const field = this.#fields.get(name);
+      try {
+        if (field) row[name] = field.decode(field.isText ? text : JSON.parse(text));
+        else if (name === "id") row.id = new RecordId(this.#name, text);
+      } catch (cause) {
+        throw new ValidationError(
+          `Cannot read ${this.schema.table}.${name} (${messageOf(cause)}). The stored record does not fit the model.`,
+          { cause },
+        );
+      }
+    }
+    return row;
+  }
+
+  /** Stores `row` in place of `stored`, or as a new record. Fields that the model does not know stay. */
+  write(key: string, row: AnyRow, stored?: Hash): Write {
+    const hash = ["id", key];
+    for (const [name, { encode, isText }] of this.#fields) {
+      const json = Object.hasOwn(row, name) ? encode(row[name]) : undefined;
+      if (json !== undefined) hash.push(name, isText ? (json as string) : JSON.stringify(json));
+    }
+    for (let at = 0; stored && at < stored.length; at += 2) {
+      const name = stored[at] as string;
+      if (name !== "id" && !this.#fields.has(name)) hash.push(name, stored[at + 1] as string);
+    }
+    const unique: number[] = [];
+    const members = this.#declared.map((index) => {
+      const parts = index.keys.map((sorter) => sorter(row));
+      if (index.unique && !parts.includes(MISSING) && !parts.includes(NULL)) unique.push(index.number);
+      return parts.join("") + key;
+    });
+    return [key, stored ?? false, hash, members, unique];
+  }
+}
