@@ -1,5 +1,6 @@
 import type { LevelWithSilent, Logger } from "pino";
 import { z } from "zod";
+import { type ArchiveTarget, archiveOption, resolveArchive } from "../archive/options.ts";
 import { type QueueOptions, queueOptions, resolveMaxPayload } from "../client/options.ts";
 import { resolveDatabase } from "../config/database.ts";
 import { type Duration, duration, timerDuration } from "../config/duration.ts";
@@ -22,6 +23,8 @@ export interface WorkerOptions extends QueueOptions {
   deadAfter?: Duration;
   /** How long finished commands stay, unless their definition says. Default `forever`. */
   keep?: "forever" | Duration;
+  /** ClickHouse, to copy finished commands to before they are pruned. `false` ignores the variable. */
+  archive?: ArchiveTarget | false;
   /** Tunes the pool behind `ctx.db`. */
   pool?: PoolTuning;
   /** Serves the built-in webhook command. */
@@ -45,6 +48,7 @@ const optionsSchema = z.strictObject({
   gracePeriod: duration.pipe(gracePeriod).optional(),
   deadAfter: timerDuration.pipe(deadAfter).optional(),
   keep: z.union([z.literal("forever"), duration], 'must be "forever" or a duration such as "7d"').optional(),
+  archive: archiveOption,
   pool: poolTuningSchema.prefault({}),
   webhooks: webhookOptionsSchema.optional(),
   logger: z
@@ -78,6 +82,7 @@ export function resolveWorkerOptions(options: WorkerOptions) {
     gracePeriod: given.gracePeriod ?? variables.SURREAL_COMMANDS_GRACE_PERIOD,
     deadAfter: given.deadAfter ?? variables.SURREAL_COMMANDS_DEAD_AFTER,
     keep: keep === "forever" ? undefined : keep,
+    archive: resolveArchive(given.archive, env),
     retry: defaultRetryPolicy(env),
     pool: given.pool,
     logger: given.logger,

@@ -1,4 +1,7 @@
+import type { Logger } from "pino";
+import type { Archive } from "../archive/archive.ts";
 import type { Database } from "../db/database.ts";
+import { ENDINGS, isArchived } from "../queue/archive-state.ts";
 import { readDefinitions } from "../queue/definitions.ts";
 import { chunks } from "../queue/groups.ts";
 import { readJournal } from "../queue/journal.ts";
@@ -12,7 +15,6 @@ const BATCH = 100;
 const LONGEST_PAUSE = 60_000;
 /** Walks start over this often, for the rows that a dependant still needed the last time. */
 const START_OVER = 36e5;
-const FINISHED = ["completed", "failed", "canceled"] as const;
 
 /** Deletes finished commands once their `keep` has passed, by walking the journal of endings. */
 export class Pruner {
@@ -20,9 +22,14 @@ export class Pruner {
   readonly #defaultKeep: number | undefined;
   /** One walk for each status and length of `keep`. */
   readonly #cursors = new Map<string, Key>();
+  readonly #log: Logger;
+  readonly #archive: Archive | undefined;
   #startedOver = 0;
+  #hasWarned = false;
 
-  constructor(db: Database, defaultKeep: number | undefined) {
+  constructor(db: Database, defaultKeep: number | undefined, log: Logger, archive: Archive | undefined) {
+    this.#log = log;
+    this.#archive = archive;
     this.#db = db;
     this.#defaultKeep = defaultKeep;
   }
@@ -37,6 +44,8 @@ export class Pruner {
       (keep): keep is number => keep !== undefined && keep >= 0,
     );
     if (lengths.length === 0) return LONGEST_PAUSE;
+    const pause = Math.min(Math.max(Math.min(...lengths) / 2, 500), LONGEST_PAUSE);
+    if (await this.#mustLeaveToOthers()) return pause;
 
     const now = await readClock(this.#db);
     if (now / 1000 - this.#startedOver > START_OVER) {
@@ -46,7 +55,7 @@ export class Pruner {
     let more = false;
     for (const keep of lengths) {
       const cutoff = now - Math.round(keep * 1000);
-      for (const kind of FINISHED) {
+      for (const kind of ENDINGS) {
         const entries = await readJournal(
           this.#db,
           kind,
@@ -54,19 +63,32 @@ export class Pruner {
           cutoff,
           ENTRIES,
         );
-        const groups = entries
-          .flatMap(({ groups }) => groups)
-          .filter((group) => !group.removed && (keeps.get(commandKey(group)) ?? this.#defaultKeep) === keep);
-        for (const ids of chunks(
-          groups.flatMap(({ ids }) => ids),
-          BATCH,
-        ))
-          await remove(this.#db, ids, new Date(Math.ceil(cutoff / 1000)));
+        const due = entries.map((entry) => ({
+          ...entry,
+          groups: entry.groups.filter(
+            (group) => !group.removed && (keeps.get(commandKey(group)) ?? this.#defaultKeep) === keep,
+          ),
+        }));
+        let ids = due.flatMap(({ groups }) => groups.flatMap(({ ids }) => ids));
+        // The archive itself is asked each time, so no cursor, clock or crash can let an uncopied command go.
+        if (this.#archive && ids.length > 0) ids = await this.#archive.release(this.#db, due);
+        for (const batch of chunks(ids, BATCH))
+          await remove(this.#db, batch, new Date(Math.ceil(cutoff / 1000)));
         const last = entries.at(-1);
         if (last) this.#cursors.set(`${kind} ${keep}`, last.id.id.slice(1));
         more ||= entries.length === ENTRIES;
       }
     }
-    return more ? 0 : Math.min(Math.max(Math.min(...lengths) / 2, 500), LONGEST_PAUSE);
+    return more ? 0 : pause;
+  }
+
+  async #mustLeaveToOthers(): Promise<boolean> {
+    if (this.#archive || !(await isArchived(this.#db))) return false;
+    if (!this.#hasWarned)
+      this.#log.warn(
+        "This queue has an archive and this worker has none, so it prunes nothing. Set SURREAL_COMMANDS_ARCHIVE_URL, or run `surreal-commands history detach`.",
+      );
+    this.#hasWarned = true;
+    return true;
   }
 }

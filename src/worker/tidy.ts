@@ -1,4 +1,6 @@
 import type { Database } from "../db/database.ts";
+import { archivedUntil } from "../queue/archive-state.ts";
+import { foldCounts, readFolded } from "../queue/counts.ts";
 import { readCursor, readJournal, trimEntries, writeCursor } from "../queue/journal.ts";
 import { dropAbandonedPermits } from "../queue/permits.ts";
 import { dropSpentWindows } from "../queue/rates.ts";
@@ -15,9 +17,12 @@ const PAUSE = 60_000;
  * round the old part of the journal: quickly while that frees something, slowly otherwise.
  */
 export async function tidy(db: Database): Promise<number> {
-  const cutoff = (await readClock(db)) - JOURNAL_RETENTION * 1000;
+  await foldCounts(db);
+  // The counts still need whatever is not folded.
+  const [old, folded] = [(await readClock(db)) - JOURNAL_RETENTION * 1000, await readFolded(db)];
   let more = false;
-  for (const kind of ["submitted", "removed", ...STATUSES] as const) {
+  for (const kind of ["submitted", "removed", "logged", ...STATUSES] as const) {
+    const cutoff = kind === "logged" ? old : Math.min(old, folded, await archivedUntil(db, kind));
     const after = await readCursor(db, `trim_${kind}`);
     const entries = await readJournal(db, kind, after, cutoff, ENTRIES);
     const trimmed = entries.length > 0 ? await trimEntries(db, entries) : 0;

@@ -1,15 +1,21 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
+import type { Archive } from "../archive/archive.ts";
 import { DEFAULT_CONNECT_POLICY, WORKER_CONNECT_POLICY } from "../db/connect.ts";
 import { ConfigError, messageOf } from "../errors.ts";
 import { Loop } from "../loop.ts";
+import { setArchived } from "../queue/archive-state.ts";
+import { foldCounts } from "../queue/counts.ts";
 import { publishDefinitions } from "../queue/definitions.ts";
 import { openQueueLink } from "../queue/open.ts";
 import type { Topic } from "../queue/signals.ts";
 import { commandKey, fullName } from "../registry/registry.ts";
 import { AbortedError, claimLost } from "./aborted-error.ts";
+import { Archiver } from "./archiver.ts";
 import { Dispatcher } from "./dispatcher.ts";
+import { checkEngine } from "./engine-check.ts";
 import { execute } from "./execute.ts";
+import { LogWriter } from "./log-writer.ts";
 import { createLogger } from "./logger.ts";
 import { resolveWorkerOptions, type WorkerOptions, type WorkerSettings } from "./options.ts";
 import { OutcomeWriter } from "./outcome-writer.ts";
@@ -49,10 +55,12 @@ export class WorkerProcess {
   readonly #timekeeper: Timekeeper;
   readonly #scheduler: Scheduler;
   readonly #upkeep: Loop[];
+  readonly #archive: Archive | undefined;
   readonly #hurry = new AbortController();
+  readonly #stopped = new AbortController();
   #stopping: Promise<void> | undefined;
 
-  private constructor(settings: WorkerSettings, log: Logger, onOutcome?: OutcomeListener) {
+  private constructor(settings: WorkerSettings, log: Logger, onOutcome?: OutcomeListener, archive?: Archive) {
     const { maxTasks, maxPayloadBytes } = settings;
     const link = openQueueLink(settings.database, WORKER_CONNECT_POLICY);
     const reporter = new Reporter(log, onOutcome);
@@ -61,10 +69,10 @@ export class WorkerProcess {
       this.#presence.load = this.#runner.running.size;
       this.#dispatcher.loop.wake();
     };
-    const pruner = new Pruner(link, settings.keep);
+    const pruner = new Pruner(link, settings.keep, log, archive);
 
     this.#settings = settings;
-    this.services = createServices(settings, link, log);
+    this.services = { ...createServices(settings, link, log), logWriter: new LogWriter(link, log) };
     this.#presence = new Presence(link, settings, log, () => {
       this.#runner.abandonAll(claimLost());
       onRoom();
@@ -98,9 +106,15 @@ export class WorkerProcess {
     });
     this.#timekeeper = new Timekeeper(link, (topic) => this.#hear(topic), onError);
     this.#scheduler = new Scheduler(link, maxPayloadBytes, onError);
-    this.#upkeep = [() => checkOwnership(link, this.#runner), () => pruner.step(), () => tidy(link)].map(
-      (step) => new Loop(step, onError),
-    );
+    this.#upkeep = [
+      () => checkOwnership(link, this.#runner),
+      () => pruner.step(),
+      () => foldCounts(link),
+      () => tidy(link),
+    ].map((step) => new Loop(step, onError));
+    this.#archive = archive;
+    const archiver = archive && new Archiver(link, archive);
+    if (archiver) this.#upkeep.push(new Loop(() => archiver.step(), onError));
   }
 
   /** Fails for a wrong setting or an unreachable database. Once started, a worker reconnects for ever. */
@@ -118,16 +132,21 @@ export class WorkerProcess {
       );
 
     const log = settings.logger ?? (await createLogger(settings.logLevel));
-    const worker = new WorkerProcess(settings, log, onOutcome);
+    // Loaded on demand, so that a worker with no archive loads nothing of ClickHouse.
+    const archive = settings.archive
+      ? new (await import("../archive/archive.ts")).Archive(settings.archive, settings.database)
+      : undefined;
+    const worker = new WorkerProcess(settings, log, onOutcome, archive);
     const { link } = worker.services;
     try {
       await link.connection(DEFAULT_CONNECT_POLICY);
+      if (archive) await setArchived(link, true);
       await declareSchedules(link, commands, maxPayloadBytes);
       await publishDefinitions(link, commands);
       await worker.#presence.join();
     } catch (error) {
       await worker.#presence.retire().catch(() => {});
-      await link.close();
+      await Promise.all([link.close(), archive?.close()]);
       throw error;
     }
     for (const loop of [
@@ -137,6 +156,7 @@ export class WorkerProcess {
       ...worker.#upkeep,
     ])
       loop.wake();
+    void checkEngine(link, settings.database, worker.services.log, worker.#stopped.signal);
     return worker;
   }
 
@@ -170,6 +190,7 @@ export class WorkerProcess {
   }
 
   stop(now: boolean): Promise<void> {
+    this.#stopped.abort();
     if (now) this.#hurry.abort();
     this.#stopping ??= this.#stop();
     return this.#stopping;
@@ -182,7 +203,7 @@ export class WorkerProcess {
   }
 
   async #stop(): Promise<void> {
-    const { link, pool, submitter, log } = this.services;
+    const { link, pool, submitter, log, logWriter } = this.services;
     this.#runner.stopStarting();
     const claiming = Promise.all([
       this.#dispatcher.close(),
@@ -196,15 +217,18 @@ export class WorkerProcess {
 
     await within(
       LAST_WRITES,
-      Promise.all([claiming, submitter.flushed()]).then(() => this.#outcomes.flush()),
+      Promise.all([claiming, submitter.flushed(), logWriter?.loop.rested()]).then(() =>
+        this.#outcomes.flush(),
+      ),
     );
     for (const loop of [this.#outcomes.loop, ...this.#upkeep]) void loop.close();
+    void logWriter?.loop.close();
     // Before their commands go back, so that none runs here and elsewhere at once.
     await this.#threads.close();
     const retired = this.#presence.retire().catch((error) => {
       log.warn(`Could not hand commands back (${messageOf(error)}). Other workers will take them over.`);
     });
     await within(LAST_WRITES, retired);
-    await Promise.all([pool.close(), link.close()]);
+    await Promise.all([pool.close(), link.close(), this.#archive?.close()]);
   }
 }
