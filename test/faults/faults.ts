@@ -92,22 +92,25 @@ export const FAULTS = {
  */
 export async function injectFaults({ kinds, count, overlap }, targets, streamOf, run) {
   const random = streamOf("faults");
-  const active = new Map();
+  const [active, lastOn] = [new Set(), new Map()];
   const deck = [];
-  for (let number = 0; number < count; number++) {
+  for (let number = 0; number < count && !run.isCutShort(); number++) {
     if (deck.length === 0) deck.push(...random.shuffle(kinds));
     const kind = deck.pop();
     const [scope, strike] = FAULTS[kind];
     const target = random.pick(targets[scope]);
-    await active.get(target);
-    while (active.size >= overlap) await Promise.race(active.values());
+    while (active.size >= overlap) await Promise.race(active);
     await sleep(random.between(300, 1800));
-    run.onFault(kind, target, number);
-    const fault = strike(target, { ...run, random: streamOf(`fault ${number}`) });
-    active.set(
-      target,
-      fault.catch(run.onError).finally(() => active.delete(target)),
-    );
+    // A target suffers one fault at a time.
+    const fault = Promise.resolve(lastOn.get(target))
+      .then(() => {
+        run.onFault(kind, target, number);
+        return strike(target, { ...run, random: streamOf(`fault ${number}`) });
+      })
+      .catch(run.onError)
+      .finally(() => active.delete(fault));
+    active.add(fault);
+    lastOn.set(target, fault);
   }
-  await Promise.all(active.values());
+  await Promise.all(active);
 }

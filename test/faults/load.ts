@@ -1,14 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 const TICK = 500;
-const MOST_TICKS_AT_ONCE = 6;
+const MOST_TICKS_AT_ONCE = 20;
 const TICKS_PER_BURST = 60;
 const VARIED = [
   ...["slow", "slow", "effect", "effect", "transaction", "stepped"],
   ...["flaky", "delayed", "leader", "unique", "discarded"],
 ];
 
-function batchFor(tick, prefix, random, { quick, varied, bursts }) {
+/** `quick` commands come on every tick, and `varied` ones on every `spacing`th. */
+function batchFor(tick, prefix, random, { quick, varied, spacing, bursts }) {
   let count = 0;
   const item = (name, args, options) => ({
     app: "faults",
@@ -19,7 +20,7 @@ function batchFor(tick, prefix, random, { quick, varied, bursts }) {
   const many = (length, make) => Array.from({ length }, make).flat();
   return [
     ...many(quick, (_, n) => item(n % 2 ? "quick" : "constant")),
-    ...many(varied, () => {
+    ...many(tick % spacing === 0 ? varied : 0, () => {
       const name = random.pick(VARIED);
       const one = item(name, { ms: random.between(50, 900) }, { tenant: random.pick(["a", "b"]) });
       if (name === "delayed") one.delay = random.between(500, 3000);
@@ -28,10 +29,10 @@ function batchFor(tick, prefix, random, { quick, varied, bursts }) {
       return [one, one];
     }),
     // More at once than the limits allow, so that only the limits hold them back.
-    ...many(bursts && tick % 4 === 0 ? 6 : 0, () =>
-      item("limited", { ms: random.between(50, 300), group: tick % 8 }),
+    ...many(bursts && tick % (4 * spacing) === 0 ? 6 : 0, () =>
+      item("limited", { ms: random.between(50, 300), group: (tick / (4 * spacing)) % 2 }),
     ),
-    ...many(bursts && tick % TICKS_PER_BURST === 1 ? 100 : 0, () => item("rated")),
+    ...many(bursts && tick % (TICKS_PER_BURST * spacing) === 1 ? 100 : 0, () => item("rated")),
   ];
 }
 

@@ -11,26 +11,28 @@ import { Run } from "./run.ts";
 import { prepareSite } from "./site.ts";
 
 const kinds = Object.keys(FAULTS);
-const BASE = { deadAfter: 3000, commands: 0, duration: 0, load: { quick: 20, varied: 6 } };
+// Starting a process costs more than any other fault, so the long run deals the others twice as often.
+const cheap = kinds.filter((kind) => !/^(kill|stop|fill)/.test(kind));
+const BASE = { deadAfter: 3000, commands: 0, duration: 0, load: { quick: 10, varied: 3, spacing: 1 } };
 const PLANS = {
   short: { faults: { kinds, count: kinds.length * 2, overlap: 2 } },
   long: {
-    faults: { kinds, count: kinds.length * 17, overlap: 3 },
+    faults: { kinds: [...kinds, ...cheap], count: 200, overlap: 4 },
     commands: 110_000,
-    load: { quick: 55, varied: 2 },
+    load: { quick: 65, varied: 3, spacing: 4 },
   },
   soak: {
     faults: { count: 0 },
     duration: 20 * 60_000,
     deadAfter: 10_000,
-    load: { quick: 4, varied: 1 },
+    load: { quick: 4, varied: 1, spacing: 1 },
     sampleEvery: 15_000,
     keep: "2m",
   },
   // Passes only if the checker objects.
   unfenced: {
-    faults: { kinds: ["freeze worker"], count: 5, overlap: 1 },
-    load: { quick: 0, varied: 12 },
+    faults: { kinds: ["freeze worker"], count: 6, overlap: 1 },
+    load: { quick: 0, varied: 6, spacing: 1 },
     withoutFence: true,
     expected: ["stale outcome", "effect not once"],
   },
@@ -91,12 +93,17 @@ const giveUp = (reason) => {
   void run.close().finally(() => process.exit(1));
 };
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => giveUp(`Stopped by ${signal}.`));
+process.once("SIGUSR2", () => {
+  log("Cut short: letting the work finish, and checking what there is.");
+  run.cutShort = true;
+});
 process.once("uncaughtException", (error) => giveUp(error.stack));
 setTimeout(() => giveUp("The run hangs."), 600_000 + plan.duration + plan.faults.count * 10_000).unref();
 
 const evidence = await run.perform().finally(() => run.close());
 writeFileSync(join(folder, "evidence.json"), JSON.stringify(evidence));
 const broken = check(evidence, plan);
+if (run.cutShort) broken.set("plan", ["the run was cut short"]);
 if (plan.faults.count > 0 && evidence.notificationsLost === 0)
   broken.set("harness", ["no notification was dropped"]);
 for (const [figure, value] of Object.entries(figuresOf(evidence))) console.log(`${figure}: ${value}`);

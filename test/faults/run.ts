@@ -22,6 +22,7 @@ export class Run {
   faults = [];
   samples = [];
   sent = 0;
+  cutShort = false;
   #identities = new Map();
   #timers = [];
 
@@ -38,7 +39,8 @@ export class Run {
       members.filter((m) => m.role === role),
     );
     let faultsOver = false;
-    const isOver = () => faultsOver && this.sent >= plan.commands && now() - started >= plan.duration;
+    const isOver = () =>
+      this.cutShort || (faultsOver && this.sent >= plan.commands && now() - started >= plan.duration);
     const loads = submitters.map((submitter, n) =>
       keepSubmitting(
         submitter,
@@ -57,11 +59,12 @@ export class Run {
       streamOf,
       {
         deadAfter: plan.deadAfter,
+        isCutShort: () => this.cutShort,
         untilWritesFail: () => this.#untilWritesFail(),
         onError: (error) => errors.push(error.message),
         onFault: (kind, { name = "database" }, number) => {
           // From half-way to the very end, nobody hears of anything by LIVE.
-          for (const { network } of members) network.losesNotifications = number >= plan.faults.count / 2;
+          for (const { network } of members) network.losesNotifications ||= number >= plan.faults.count / 2;
           this.faults.push({ kind, name, at: now() });
           this.log(`${number + 1}: ${kind} (${name}); ${this.sent} commands sent`);
         },
