@@ -18,6 +18,8 @@ export interface ApiOptions extends QueueOptions {
   logger?: Logger;
 }
 
+export const DEFAULT_PORT = 8080;
+export const DEFAULT_HOST = "127.0.0.1";
 export const DEFAULT_MAX_BODY = 2 ** 20;
 export const DEFAULT_RATE_LIMIT = 5000;
 

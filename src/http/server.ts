@@ -4,7 +4,7 @@ import { z } from "zod";
 import { parseOptions } from "../config/issues.ts";
 import { type Api, apiOf, createServices } from "./api.ts";
 import { listen } from "./listen.ts";
-import type { ApiOptions } from "./options.ts";
+import { type ApiOptions, DEFAULT_HOST, DEFAULT_PORT } from "./options.ts";
 
 /** Options of `startServer`. */
 export interface ServerOptions extends ApiOptions {
@@ -20,8 +20,6 @@ export interface ApiServer extends Api {
   url: string;
 }
 
-export const DEFAULT_PORT = 8080;
-export const DEFAULT_HOST = "127.0.0.1";
 const GRACE = 5000;
 
 const addressSchema = z.object({
