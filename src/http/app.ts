@@ -41,9 +41,11 @@ function json(value: unknown, status = 200): Response {
 async function answer(name: RouteName, c: Context, services: Services): Promise<Response> {
   const route: Route = ROUTES[name];
   const { permission } = route;
-  const caller = await services.gate.admit(c, permission);
+  let caller = await services.gate.admit(c, permission);
   const query = parse(route.query, c.req.query(), "query");
   const body = route.body && parse(route.body, await readJson(c, services.settings.maxBodyBytes), "body");
+  // A body can take minutes to arrive, and the token may have been revoked meanwhile.
+  if (route.body) caller = await services.gate.check(c, permission);
   const handler = HANDLERS[name] as (call: Call) => Promise<unknown>;
   const result = await handler({ c, caller, permission, query, body, services });
   return route.events ? (result as Response) : json(result, route.status);

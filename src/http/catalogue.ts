@@ -4,14 +4,13 @@ import type { Database } from "../db/database.ts";
 import { type PublishedCommand, readDefinitions } from "../queue/definitions.ts";
 import { jsonValidator, reviveJson } from "../registry/from-json.ts";
 import type { JsonSchema } from "../registry/json-schema.ts";
+import { commandKey } from "../registry/registry.ts";
 import { validate } from "../registry/validate.ts";
 import { Memo } from "./memo.ts";
 
 const TRUST_FOR = 500;
 /** A worker may have just started, so a miss reads again; but a run of misses shares a read. */
 const TRUST_A_MISS_FOR = 5;
-
-const keyOf = ({ app, name }: Target): string => `${app}\0${name}`;
 
 /** The commands that workers have published, as of a moment ago. */
 export class Catalogue {
@@ -21,26 +20,27 @@ export class Catalogue {
   constructor(db: Database) {
     this.#published = new Memo(
       TRUST_FOR,
-      async () => new Map((await readDefinitions(db)).map((command) => [keyOf(command), command])),
+      async () => new Map((await readDefinitions(db)).map((command) => [commandKey(command), command])),
     );
   }
 
-  async list(): Promise<PublishedCommand[]> {
-    return [...(await this.#published.get(TRUST_A_MISS_FOR)).values()];
+  /** All of them as they are now, by `commandKey`. */
+  read(): Promise<ReadonlyMap<string, PublishedCommand>> {
+    return this.#published.get(TRUST_A_MISS_FOR);
   }
 
   async find(target: Target): Promise<PublishedCommand | undefined> {
-    const key = keyOf(target);
-    return (await this.#published.get()).get(key) ?? (await this.#published.get(TRUST_A_MISS_FOR)).get(key);
+    const key = commandKey(target);
+    return (await this.#published.get()).get(key) ?? (await this.read()).get(key);
   }
 
   /** Checks JSON arguments against a command's schema, and returns them as the values that its handler takes. */
   readArgs(command: PublishedCommand, args: unknown): unknown {
-    let check = this.#checks.get(keyOf(command));
+    let check = this.#checks.get(commandKey(command));
     if (check?.text !== command.input_schema) {
       const schema: JsonSchema = JSON.parse(command.input_schema);
       check = { text: command.input_schema, schema, validator: jsonValidator(schema) };
-      this.#checks.set(keyOf(command), check);
+      this.#checks.set(commandKey(command), check);
     }
     try {
       validate(check.validator, args, "args");

@@ -5,7 +5,7 @@ import { type CommandId, idText } from "../queue/ids.ts";
 import { readRows, toCommandResult } from "../queue/read.ts";
 import type { CommandRow } from "../queue/row.ts";
 import { type CommandResult, isFinished } from "../registry/command-result.ts";
-import { fullName } from "../registry/registry.ts";
+import { commandKey, fullName } from "../registry/registry.ts";
 import type { Call, Handlers } from "./call.ts";
 import { commandView } from "./command-view.ts";
 import { eventStream, type ServerEvent } from "./event-stream.ts";
@@ -40,14 +40,13 @@ async function* chunksOf(call: Call, id: CommandId, signal: AbortSignal): AsyncG
 /** A retry runs a command, so it takes the command's own permission too. Dependants out of reach stay canceled. */
 async function retry({ caller, services }: Call, rows: readonly CommandRow[]): Promise<{ ids: string[] }> {
   const { client, catalogue } = services;
-  const permissionOf = async (row: CommandRow) => (await catalogue.find(row))?.permission;
-  for (const row of rows) caller.require(await permissionOf(row), fullName(row));
-  const withinReach = async (dependants: CommandId[]): Promise<CommandId[]> => {
-    const allowed: CommandId[] = [];
-    for (const row of await readRows(client.db, dependants))
-      if (row && caller.sees(row) && caller.has(await permissionOf(row))) allowed.push(row.id);
-    return allowed;
-  };
+  const published = await catalogue.read();
+  const permissionOf = (row: CommandRow): string | undefined => published.get(commandKey(row))?.permission;
+  for (const row of rows) caller.require(permissionOf(row), fullName(row));
+  const withinReach = async (dependants: CommandId[]): Promise<CommandId[]> =>
+    (await readRows(client.db, dependants)).flatMap((row) =>
+      row && caller.sees(row) && caller.has(permissionOf(row)) ? [row.id] : [],
+    );
   const ids = rows.map(({ id }) => id);
   return { ids: await retryCommands(client.link, ids, {}, client.maxPayloadBytes, withinReach) };
 }

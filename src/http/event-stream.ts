@@ -21,6 +21,8 @@ export function eventStream(
   call: Call,
   source: (signal: AbortSignal) => AsyncIterable<ServerEvent>,
 ): Response {
+  // Hono answers a HEAD by dropping the body unread, which would leave the stream open for ever.
+  if (call.c.req.method === "HEAD") return call.c.body(null, 200, { "content-type": "text/event-stream" });
   const { holds, log } = call.services;
   const { signal, release } = holds.open(call);
   call.c.header("x-accel-buffering", "no");

@@ -69,6 +69,8 @@ export class Gate {
     });
     this.#sweep();
     this.#known.set(token, memo);
+    // Or an outage would fill the map with tokens that were never found good.
+    memo.get().catch(() => this.#known.delete(token));
     return memo;
   }
 

@@ -3,7 +3,7 @@ import type { ResponseOf } from "./routes.ts";
 
 export const setupHandlers: Handlers<"getCatalogue" | "listSchedules"> = {
   async getCatalogue({ caller, services }) {
-    const commands = (await services.catalogue.list()).map(
+    const commands = [...(await services.catalogue.read()).values()].map(
       ({ app, name, description, permission, input_schema, output_schema }) => ({
         app,
         name,
