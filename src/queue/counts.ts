@@ -29,14 +29,17 @@ export const FOLDED = "(command_cursor:counts.after[0] ?? 0)";
 
 /** SurrealQL that adds `$totals` to the stored ones. */
 export function addTotals(clamp: boolean): string {
-  const sum = (field: string): string => `(${field} ?? 0) + $total.${field}`;
+  // On 3.0, a field that is read within an UPSERT is always NONE, so the stored figures are read first.
+  const sum = (field: string): string => `($stored.${field} ?? 0) + $total.${field}`;
   const counts = STATUSES.map(
     (status) =>
       `${status}: ${clamp ? `math::max([0, ${sum(`counts.${status}`)}])` : sum(`counts.${status}`)}`,
   );
   const outcomes = Object.keys(noOutcomes()).map((status) => `${status}: ${sum(`outcomes.${status}`)}`);
   return `FOR $total IN $totals {
-    UPSERT command_count:[$total.tenant, $total.app, $total.name] SET app = $total.app, name = $total.name,
+    LET $count = command_count:[$total.tenant, $total.app, $total.name];
+    LET $stored = $count.{ counts, outcomes };
+    UPSERT $count SET app = $total.app, name = $total.name,
       tenant = $total.tenant, counts = { ${counts.join(", ")} }, outcomes = { ${outcomes.join(", ")} } RETURN NONE;
   }`;
 }
