@@ -37,7 +37,7 @@ export function SignIn({ refusal, onToken }: SignInProps): VNode {
           Sign in
         </button>
         <small>Whoever runs this queue can make you one:</small>
-        <pre>surreal-commands token create USER --tenant TENANT</pre>
+        <pre>{"surreal-commands token \\\n  create USER --tenant TENANT"}</pre>
       </form>
     </main>
   );
