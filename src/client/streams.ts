@@ -64,6 +64,8 @@ export class Streams {
   ): AsyncGenerator<unknown, CommandResult> {
     options.signal?.throwIfAborted();
     const [row] = await resend(() => readRows(this.#link, [id]));
+    // An abort during that read came before the listener below.
+    options.signal?.throwIfAborted();
     if (!row) throw notFound(idText(id));
     // Runs that are already over and were not the last have nothing to say about the result.
     let after: [number, number] = [Number(row.started ?? 0) + (row.status === "new" ? 1 : 0), -1];

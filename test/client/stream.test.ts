@@ -58,6 +58,10 @@ test("a stream gives up on its timeout or signal", async () => {
   await expect(collect(queue.streamCommand(id, { signal: AbortSignal.timeout(50) }))).rejects.toMatchObject({
     name: "TimeoutError",
   });
+  const early = new AbortController();
+  const reading = collect(queue.streamCommand(id, { signal: early.signal }));
+  early.abort(new Error("during the first read"));
+  await expect(reading).rejects.toThrow("during the first read");
   await expect(collect(queue.streamCommand("command:gone"))).rejects.toMatchObject({ code: "NOT_FOUND" });
 });
 
