@@ -6,7 +6,7 @@ import {
   type Uuid,
   WebSocketEngine,
 } from "surrealdb";
-import { ConnectionError, messageOf, QueryError, ValidationError } from "../errors.ts";
+import { AuthenticationError, ConnectionError, messageOf, QueryError, ValidationError } from "../errors.ts";
 import { decode } from "../wire/decode.ts";
 import { encode } from "../wire/encode.ts";
 import type { Database, Variables } from "./database.ts";
@@ -37,6 +37,7 @@ const SESSION_METHODS = new Set([
   "live",
 ]);
 const SESSION_STATEMENTS = /\b(LIVE\s+SELECT|USE\s+(NS|DB|NAMESPACE|DATABASE))\b/i;
+const NOT_SIGNED_IN = /anonymous access not allowed|sign in to the local store first/i;
 const SESSION_EXPIRED = /session has expired|token has expired/i;
 
 /**
@@ -167,6 +168,12 @@ export class Connection implements Database {
 
   #explain(cause: unknown): Error {
     if (cause instanceof ServerError) {
+      if (NOT_SIGNED_IN.test(cause.message)) {
+        const advice = "Set SURREAL_USER and SURREAL_PASSWORD, or SURREAL_TOKEN.";
+        return new AuthenticationError(`The database needs a sign-in (${cause.message}). ${advice}`, {
+          cause,
+        });
+      }
       if (!SESSION_EXPIRED.test(cause.message))
         return diskErrorOf(cause.message, cause) ?? new QueryError(cause.message, { cause });
       // A new connection signs in afresh.
