@@ -5,7 +5,7 @@ x-credentials: &password ${SURREAL_PASSWORD:?Set SURREAL_PASSWORD in .env or the
 services:
   surrealdb:
     image: surrealdb/surrealdb:v3.0.5
-    command: start --bind 0.0.0.0:8000 rocksdb:///data/db
+    command: start --bind 0.0.0.0:8000 ${SURREAL_STORAGE:-rocksdb:///data/db}
     # The image's own user cannot write to a new named volume.
     user: root
     environment:
@@ -20,6 +20,10 @@ services:
       interval: 5s
       timeout: 3s
       retries: 12
+    depends_on:
+      tikv:
+        condition: service_started
+        required: false
     restart: unless-stopped
 
   worker:
@@ -31,6 +35,7 @@ services:
       SURREAL_PASSWORD: *password
       SURREAL_NAMESPACE: ${SURREAL_NAMESPACE:-test}
       SURREAL_DATABASE: ${SURREAL_DATABASE:-test}
+      SURREAL_COMMANDS_ARCHIVE_URL: ${SURREAL_COMMANDS_ARCHIVE_URL:-}
     depends_on:
       surrealdb:
         condition: service_healthy
@@ -38,5 +43,80 @@ services:
     stop_grace_period: 35s
     restart: unless-stopped
 
+  # docker compose --profile clickhouse up
+  clickhouse:
+    profiles: [clickhouse]
+    image: clickhouse/clickhouse-server:26.7
+    environment:
+      CLICKHOUSE_USER: default
+      CLICKHOUSE_PASSWORD: *password
+    ports:
+      - 127.0.0.1:8123:8123
+    volumes:
+      - clickhouse:/var/lib/clickhouse
+    ulimits:
+      nofile: 262144
+    healthcheck:
+      test: [CMD, wget, --quiet, --spider, "http://127.0.0.1:8123/ping"]
+      interval: 5s
+      timeout: 3s
+      retries: 12
+    depends_on:
+      tikv:
+        condition: service_started
+        required: false
+    restart: unless-stopped
+
+  # docker compose --profile redis up
+  redis:
+    profiles: [redis]
+    image: redis:7
+    command: [redis-server, --appendonly, "yes", --requirepass, *password]
+    environment:
+      REDISCLI_AUTH: *password
+    ports:
+      - 127.0.0.1:6379:6379
+    volumes:
+      - redis:/data
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 5s
+      timeout: 3s
+      retries: 12
+    depends_on:
+      tikv:
+        condition: service_started
+        required: false
+    restart: unless-stopped
+
+  # A cluster's storage, with one node of each kind. See docs/servers.md.
+  pd:
+    profiles: [tikv]
+    image: pingcap/pd:v8.5.1
+    command:
+      - --data-dir=/data
+      - --client-urls=http://0.0.0.0:2379
+      - --advertise-client-urls=http://pd:2379
+      - --peer-urls=http://0.0.0.0:2380
+      - --advertise-peer-urls=http://pd:2380
+    volumes:
+      - pd:/data
+    restart: unless-stopped
+
+  tikv:
+    profiles: [tikv]
+    image: pingcap/tikv:v8.5.1
+    command: --data-dir=/data --addr=0.0.0.0:20160 --advertise-addr=tikv:20160 --pd=pd:2379
+    ulimits:
+      nofile: 262144
+    volumes:
+      - tikv:/data
+    depends_on: [pd]
+    restart: unless-stopped
+
 volumes:
   surrealdb:
+  pd:
+  tikv:
+  clickhouse:
+  redis:

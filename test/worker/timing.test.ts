@@ -1,6 +1,10 @@
 import { createQueue } from "surreal-commands";
 import { expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
+import { resolveDatabase } from "../../src/config/database.ts";
+import { DEFAULT_CONNECT_POLICY } from "../../src/db/connect.ts";
+import { openQueueLink } from "../../src/queue/open.ts";
+import { watchTickets } from "../../src/queue/tickets.ts";
 import { createGate, setUpQueue } from "../support/queue.ts";
 
 test("higher priority runs first, across commands, and equal priority in order", async () => {
@@ -25,7 +29,7 @@ test("higher priority runs first, across commands, and equal priority in order",
 });
 
 test("a long backlog of separate submits keeps its order, and a late urgent command passes it", async () => {
-  const { queue, define, work, waitForAll } = setUpQueue();
+  const { queue, database, define, work, waitForAll } = setUpQueue();
   const [order, reached, gate] = [[], createGate(), createGate()];
   const note = define("note", async ({ n }) => {
     order.push(n);
@@ -37,7 +41,13 @@ test("a long backlog of separate submits keeps its order, and a late urgent comm
   for (let n = 0; n < 150; n++) ids.push(await queue.submitCommand(note, { n }));
   await work({ maxTasks: 1 });
   await reached.opened;
+  // A server's notifications can trail its replies. Once ours has come, the worker's has been sent too.
+  const link = openQueueLink(resolveDatabase(database, {}), DEFAULT_CONNECT_POLICY);
+  onTestFinished(() => link.close());
+  const heard = createGate();
+  await watchTickets(await link.connection(), ({ id }) => id.id[4] === -1 && heard.open());
   ids.push(await queue.submitCommand(note, { n: 999 }, { priority: 1 }));
+  await heard.opened;
   await queue.listCommands();
   gate.open();
   await waitForAll(ids);
