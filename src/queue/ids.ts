@@ -6,7 +6,8 @@ import { ValidationError } from "../errors.ts";
 export type CommandId = RecordId<"command">;
 
 const COMMAND = new Table("command");
-const PLAIN_KEY = /^[a-z][a-z0-9]*$/;
+// The SDK would bracket a key that starts with a digit, where the server and the Python client do not.
+const PLAIN_KEY = /^\d*[a-z][a-z0-9]*$/;
 const COUNTER_SIZE = 36 ** 4;
 
 let prefix = "";
