@@ -1,0 +1,1 @@
+export { createChdbConnection } from "chdb/connection";
