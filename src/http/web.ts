@@ -57,10 +57,10 @@ export function webRoutes(): Hono {
   for (const [name, type] of Object.entries(TYPES)) {
     let asset: { text: string; tag: string } | undefined;
     app.get(`/assets/${name}`, etag(), async (c) => {
-      asset ??= await readAsset(name).then((text) => ({
-        text,
-        tag: createHash("sha256").update(text).digest("hex"),
-      }));
+      if (!asset) {
+        const text = await readAsset(name);
+        asset = { text, tag: createHash("sha256").update(text).digest("hex") };
+      }
       return c.body(asset.text, 200, {
         ...HEADERS,
         "Content-Type": `${type}; charset=utf-8`,
