@@ -181,8 +181,17 @@ export async function readCursorPage<Row>(
     options.after === undefined
       ? plan.where
       : [...plan.where, afterCursor(orderBy, readCursor(orderBy, options.after))];
+  // The first page has shown that the query may run. The cursor's own condition must not get it refused.
+  const allowScan = plan.allowScan || options.after !== undefined;
   const [rows, total] = await Promise.all([
-    reader.read({ ...plan, where, orderBy, columns: [...plan.columns, ...columns], limit: size + 1 }),
+    reader.read({
+      ...plan,
+      allowScan,
+      where,
+      orderBy,
+      columns: [...plan.columns, ...columns],
+      limit: size + 1,
+    }),
     options.total === false ? undefined : reader.count(),
   ]);
   const items = rows.slice(0, size);

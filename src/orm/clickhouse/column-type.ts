@@ -59,7 +59,9 @@ export function scalarType(kind: ValueKind, name: string, timeZone = "UTC"): Col
   const literal = (value: unknown): string => {
     const json = encode(value);
     if (typeof json !== "string") return String(json);
-    if (kind === "datetime") return `toDateTime64('${json.slice(0, -1).replace("T", " ")}', 3, 'UTC')`;
+    // In the column's zone: the engine picks partitions by the zone of the constant, and would miss rows.
+    if (kind === "datetime")
+      return `toTimeZone(toDateTime64('${json.slice(0, -1).replace("T", " ")}', 3, 'UTC'), '${timeZone}')`;
     return sql === "String" ? quoteText(json) : `CAST(${quoteText(json)} AS ${sql})`;
   };
   return { sql, kind, encode, decode: codec.decode, literal };

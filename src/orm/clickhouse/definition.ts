@@ -42,9 +42,11 @@ function indexesOf(table: Table): Map<string, string> {
 
 function ttlOf({ schema }: Table): string | undefined {
   const ttl = schema.clickhouse?.ttl;
-  return (
-    ttl && `toDateTime(${quoteName(ttl.field)}) + toIntervalSecond(${Math.ceil(Number(ttl.after) / 1000)})`
-  );
+  if (!ttl) return undefined;
+  const after = Math.ceil(Number(ttl.after) / 1000);
+  const seconds = `intDiv(toUnixTimestamp64Milli(${quoteName(ttl.field)}), 1000) + ${after}`;
+  // A TTL is 32 bits of seconds. A time past 2106 would wrap round, and its row be dropped at once.
+  return `toDateTime(least(greatest(${seconds}, 1), ${2 ** 32 - 1}))`;
 }
 
 export function createStatement(table: Table): string {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { UnsupportedError } from "../../errors.ts";
 import { leavesOf } from "../direct-access.ts";
 import { type AnyRow, pathText } from "../field-path.ts";
@@ -17,6 +18,15 @@ export interface Found {
 
 /** Redis serves nobody else while it reads a batch. */
 const BATCH = 1000;
+
+interface Batch {
+  hashes: Hash[];
+  /** The member to go on from, if there may be more. */
+  last?: string;
+}
+
+/** The client writes its queue on the turn of the event loop after a request joins it. */
+const untilSent = (): Promise<void> => nextTurn().then(() => nextTurn());
 
 type Route = ReturnType<typeof search> & { sorts: boolean };
 
@@ -63,22 +73,20 @@ export async function* walk(
   const command = backwards ? "ZREVRANGEBYLEX" : "ZRANGEBYLEX";
   for (const span of backwards ? route.spans.toReversed() : route.spans) {
     const [start, end] = (backwards ? boundsOf(span).reverse() : boundsOf(span)) as [Buffer, Buffer];
-    for (
-      let from: Buffer | string | undefined = start;
-      from !== undefined;
-      size = Math.min(size * 4, BATCH)
-    ) {
-      const args: (Buffer | string)[] = [
-        String(number),
-        String(paths.length),
-        command,
-        from,
-        end,
-        String(size),
-      ];
-      const [, { hashes, last }] = await client.run<{ hashes: Hash[]; last?: string }>(table, "range", args);
+    const ask = async (from: Buffer | string): Promise<Batch> => {
+      const args = [String(number), String(paths.length), command, from, end, String(size)];
+      size = Math.min(size * 4, BATCH);
+      return (await client.run<Batch>(table, "range", args))[1];
+    };
+    for (let asked: Promise<Batch> | undefined = ask(start); asked; ) {
+      const { hashes, last }: Batch = await asked;
+      const next = (): Promise<Batch> | undefined => (last === undefined ? undefined : ask(`(${last}`));
+      // In a long read, Redis fetches the next batch while this one is decoded.
+      const early = hashes.length === BATCH ? next() : undefined;
+      early?.catch(() => {});
+      if (early) await untilSent();
       yield listOf(hashes);
-      from = last === undefined ? undefined : `(${last}`;
+      asked = early ?? next();
     }
   }
 }
