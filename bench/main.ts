@@ -1,24 +1,29 @@
 import { parseArgs } from "node:util";
 import { Bench, type Suite } from "./bench.ts";
 import { printReport, writeReport } from "./report.ts";
+import { backends } from "./suites/backends.ts";
 import { dataLayer } from "./suites/data-layer.ts";
 import { fanIn } from "./suites/fan-in.ts";
 import { flow } from "./suites/flow.ts";
+import { http } from "./suites/http.ts";
 import { latency } from "./suites/latency.ts";
 import { million } from "./suites/million.ts";
 import { reaction } from "./suites/reaction.ts";
 import { scaling } from "./suites/scaling.ts";
 import { startup } from "./suites/startup.ts";
+import { watched } from "./suites/watched.ts";
 import { throughput } from "./suites/throughput.ts";
 
 const SUITES: Record<string, Suite> = {
   throughput,
   latency,
   scaling,
-  flow,
+  backends,
+  flow, watched,
   fanIn,
   reaction,
   dataLayer,
+  http,
   startup,
   million,
 };

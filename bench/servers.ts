@@ -1,11 +1,11 @@
 import { type ChildProcess, execFileSync, type SpawnOptions, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chownSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-export type ServerKind = "store" | "redis" | "redis-everysec" | "postgres";
+export type ServerKind = "store" | "redis" | "redis-everysec" | "postgres" | "clickhouse";
 
 export interface Server {
   port: number;
@@ -71,6 +71,13 @@ function launchPostgres(folder: string, port: number): Promise<ChildProcess> {
   );
 }
 
+function launchClickHouse(port: number): Promise<ChildProcess> {
+  const cwd = join(import.meta.dirname, "../test/backends/engine");
+  if (!existsSync(join(cwd, "node_modules")))
+    execFileSync("npm", ["ci", "--ignore-scripts"], { cwd, stdio: ["ignore", 2, 2] });
+  return launch(process.execPath, ["serve.js", String(port)], /Serving/, { cwd });
+}
+
 function launchStore(folder: string, port: number): Promise<ChildProcess> {
   const env = {
     ...process.env,
@@ -93,7 +100,9 @@ export async function startServer(kind: ServerKind): Promise<Server> {
     ? launchStore(folder, port)
     : kind === "postgres"
       ? launchPostgres(folder, port)
-      : launchRedis(folder, port, kind === "redis" ? "always" : "everysec"));
+      : kind === "clickhouse"
+        ? launchClickHouse(port)
+        : launchRedis(folder, port, kind === "redis" ? "always" : "everysec"));
   const exited = once(child, "exit");
   return {
     port,
