@@ -1,7 +1,7 @@
 import { rm } from "node:fs/promises";
 import { createPool } from "../../src/db/index.ts";
 import { readAddress } from "../../src/store/address.ts";
-import { buildPackage } from "./package.ts";
+import { buildPackage, declarePackage } from "./package.ts";
 import { removeStore, temporaryFolder } from "./store.ts";
 
 async function startServer() {
@@ -24,6 +24,8 @@ export default async function setup(project) {
   for (const name of Object.keys(process.env)) if (/^SURREAL_(?!TEST_)/.test(name)) delete process.env[name];
   const built = temporaryFolder();
   buildPackage(built);
+  if (project.vitest.state.getPaths().some((path) => /test\/(schema|project)\//.test(path)))
+    declarePackage(built);
   const { server, stop } = await startServer();
   project.provide("package", built);
   project.provide("server", server);
