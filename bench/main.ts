@@ -11,15 +11,16 @@ import { million } from "./suites/million.ts";
 import { reaction } from "./suites/reaction.ts";
 import { scaling } from "./suites/scaling.ts";
 import { startup } from "./suites/startup.ts";
-import { watched } from "./suites/watched.ts";
 import { throughput } from "./suites/throughput.ts";
+import { watched } from "./suites/watched.ts";
 
 const SUITES: Record<string, Suite> = {
   throughput,
   latency,
   scaling,
   backends,
-  flow, watched,
+  flow,
+  watched,
   fanIn,
   reaction,
   dataLayer,

@@ -1,25 +1,26 @@
 import { type Command, Option } from "commander";
 import { Client } from "../client/client.ts";
 import { queueOf } from "../client/create-queue.ts";
-import { cannotSubmit } from "../client/drafts.ts";
 import { ConfigError } from "../errors.ts";
 import type { PublishedCommand } from "../queue/definitions.ts";
-import { jsonValidator, reviveJson } from "../registry/from-json.ts";
 import type { JsonSchema } from "../registry/json-schema.ts";
-import { fullName, registry } from "../registry/registry.ts";
-import { validate } from "../registry/validate.ts";
+import { fullName } from "../registry/registry.ts";
+import type { SubmitOptions } from "../registry/submit-options.ts";
 import { knownCommands } from "./catalogue.ts";
 import { addDatabaseFlags, databaseFlags } from "./database-flags.ts";
 import { addFieldFlags, fieldValues, parseJsonFlag } from "./field-flags.ts";
 import { durationFlag, wholeNumber } from "./flag-values.ts";
+import { argsReader } from "./json-args.ts";
 import { importModules, modulesOption } from "./modules-flag.ts";
 import { print, printJson } from "./output.ts";
 import { createProgram, EXIT } from "./run.ts";
 import { printCommand } from "./status.ts";
+import { type FilePlan, submitFile } from "./submit-file.ts";
 
 interface SubmitFlags {
   importModules?: string;
   args?: object;
+  file?: string;
   userId?: string;
   user_id?: string;
   scope?: string;
@@ -36,6 +37,7 @@ function addSubmitFlags(command: Command): Command {
   return addDatabaseFlags(
     command
       .option("--args <json>", "arguments as JSON; field flags go on top", parseJsonFlag)
+      .option("--file <path>", "submit each item of a JSON or JSON Lines file; - is standard input")
       .option("--user-id <id>", "user_id in the context")
       .addOption(new Option("--user_id <id>").hideHelp())
       .option("--scope <scope>", "scope in the context")
@@ -89,8 +91,52 @@ function parseFields(
   return command;
 }
 
+function optionsOf({
+  user_id,
+  userId = user_id,
+  scope,
+  tenant,
+  priority,
+  delay,
+  unique,
+}: SubmitFlags): SubmitOptions {
+  return {
+    context: (userId ?? scope) ? { user_id: userId, scope } : undefined,
+    tenant,
+    priority,
+    delay,
+    unique,
+  };
+}
+
+async function submitAll(outer: Command, file: string, plan: Omit<FilePlan, "options">): Promise<void> {
+  const flags = outer.opts<SubmitFlags>();
+  const { wait, timeout, json } = flags;
+  const client = new Client(databaseFlags(outer));
+  const commandIds = await submitFile(client, file, { ...plan, options: optionsOf(flags) });
+  if (!wait) {
+    if (json) printJson({ commandIds });
+    else if (commandIds.length > 0) print(commandIds.join("\n"));
+    return;
+  }
+  const queue = queueOf(client);
+  const commands = await Promise.all(commandIds.map((id) => queue.waitForCommand(id, { timeout })));
+  if (json) printJson({ commands });
+  else for (const { commandId, status } of commands) print(`${commandId} ${status}`);
+  if (!commands.every((command) => command.isSuccess())) process.exitCode = EXIT.failure;
+}
+
 async function submit(outer: Command, app: string | undefined, words: string[]): Promise<void> {
-  if (app === undefined) return outer.help({ error: true });
+  if (app === undefined) {
+    const { file, args: baseArgs, importModules: flag } = outer.opts<SubmitFlags>();
+    if (file === undefined) return outer.help({ error: true });
+    await importModules(flag);
+    const known = await knownCommands(
+      () => new Client(databaseFlags(outer)),
+      () => false,
+    );
+    return submitAll(outer, file, { known, baseArgs });
+  }
   const [name = "", ...rest] = words[0]?.startsWith("-") ? ["", ...words] : words;
   const modules = [outer.opts<SubmitFlags>().importModules ?? [], modulesAmong(rest)].flat();
   await importModules(modules.length > 0 ? modules.join(",") : undefined);
@@ -115,37 +161,16 @@ async function submit(outer: Command, app: string | undefined, words: string[]):
 
   const schema: JsonSchema = JSON.parse(target.input_schema);
   const fields = fieldValues(parseFields(outer, target, schema, rest));
-  const {
-    args: base,
-    user_id,
-    userId = user_id,
-    scope,
-    tenant,
-    priority,
-    delay,
-    unique,
-    wait,
-    timeout,
-    json,
-  } = outer.opts<SubmitFlags>();
-  const given = Object.keys(fields).length > 0 ? { ...base, ...fields } : (base ?? {});
-  let args: unknown;
-  try {
-    if (!registry.get(target.app, target.name)) await validate(jsonValidator(schema), given, "args");
-    args = reviveJson(given, schema);
-  } catch (error) {
-    throw cannotSubmit(target, error);
-  }
+  const flags = outer.opts<SubmitFlags>();
+  const { args: base, wait, timeout, json } = flags;
+  if (flags.file !== undefined)
+    return submitAll(outer, flags.file, { target, known, baseArgs: base, fields });
+  const args = await argsReader(target)(
+    Object.keys(fields).length > 0 ? { ...base, ...fields } : (base ?? {}),
+  );
 
   const queue = queueOf(new Client(databaseFlags(outer)));
-  const context = (userId ?? scope) ? { user_id: userId, scope } : undefined;
-  const commandId = await queue.submitCommand(target.app, target.name, args, {
-    context,
-    tenant,
-    priority,
-    delay,
-    unique,
-  });
+  const commandId = await queue.submitCommand(target.app, target.name, args, optionsOf(flags));
   if (!wait) return json ? printJson({ commandId }) : print(commandId);
   const result = await queue.waitForCommand(commandId, { timeout });
   printCommand(result, json);

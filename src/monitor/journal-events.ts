@@ -32,10 +32,10 @@ const WORST: Partial<Record<EntryKind, LogLevel>> = {
 export function projectionOf(filter: TailFilter): Projection {
   const { app, name, tenant, commandId, statuses } = filter;
   const tests = [
-    app !== undefined && "app = $only.app",
-    name !== undefined && "name = $only.name",
-    tenant !== undefined && "tenant = $only.tenant",
-    commandId !== undefined && "$only.command IN ids",
+    app !== undefined && "app = $scan.only.app",
+    name !== undefined && "name = $scan.only.name",
+    tenant !== undefined && "tenant = $scan.only.tenant",
+    commandId !== undefined && "$scan.only.command IN ids",
   ].filter(Boolean);
   return {
     kinds: KINDS.filter(

@@ -77,16 +77,14 @@ export class JournalFollower {
   }
 
   async *#readLate(until: number): AsyncGenerator<TailEvent[]> {
-    const { kinds, fields, variables } = this.#projection;
+    const { kinds } = this.#projection;
+    const isLate = (entry: Pick<JournalEntry, "id">): boolean => !this.#seen.has(keyOf(entry));
     for await (const page of readSpan(this.#db, { kinds, fields: "" }, { after: this.#checked, until })) {
-      const late = page.entries.filter((entry) => !this.#seen.has(keyOf(entry))).map(({ id }) => id);
-      const [entries = []] =
-        late.length > 0
-          ? await this.#db.query<[JournalEntry[]]>(
-              `RETURN $late.map(|$entry| $entry.{ id, groups: ${fields.replace(/ AS groups$/, "")} })`,
-              { ...variables, late },
-            )
-          : [];
+      const times = page.entries.filter(isLate).map(({ id }) => id.id[1]);
+      const span = { after: Math.min(...times) - 1, until: Math.max(...times) };
+      const entries: JournalEntry[] = [];
+      for await (const again of readSpan<JournalEntry>(this.#db, this.#projection, span))
+        entries.push(...again.entries.filter(isLate));
       const events = await this.#toEvents(entries, false);
       this.#checked = page.until;
       for (const [key, micros] of this.#seen) if (micros <= page.until) this.#seen.delete(key);

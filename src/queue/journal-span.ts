@@ -12,6 +12,7 @@ export interface Span {
 export interface Projection {
   kinds: readonly EntryKind[];
   fields: string;
+  /** What `fields` can read as `$scan.<name>`. */
   variables?: Variables;
 }
 

@@ -6,8 +6,8 @@ import type { Link } from "../db/link.ts";
 import { Pool } from "../db/pool.ts";
 import type { PoolSettings } from "../db/pool-options.ts";
 import { ConnectionError } from "../errors.ts";
-import { Parents } from "./parents.ts";
 import type { LogWriter } from "./log-writer.ts";
+import { Parents } from "./parents.ts";
 import type { Run } from "./run.ts";
 
 /** What handlers use, in the worker's own thread or in one of theirs. */

@@ -9,6 +9,7 @@ import { decode } from "../wire/decode.ts";
 import { encode } from "../wire/encode.ts";
 import { failure } from "./outcome.ts";
 import type { Run } from "./run.ts";
+import { handlerLevel, RunLog } from "./run-log.ts";
 import type { ServiceSettings, Services } from "./services.ts";
 
 /** What a handler thread starts with. Functions cannot cross, so pool hooks stay behind. */
@@ -36,6 +37,8 @@ export class ThreadPool {
   readonly #settings: ThreadSettings;
   readonly #services: Services;
   readonly #threads = new Set<Thread>();
+  /** The log of each thread's latest run. */
+  readonly #logs = new WeakMap<Thread, RunLog>();
   readonly #idle = new Map<Thread, NodeJS.Timeout>();
 
   constructor(settings: ServiceSettings & { retry: RetryPolicy }, services: Services) {
@@ -47,13 +50,15 @@ export class ThreadPool {
       onConnectionCreate: undefined,
       logQueries: undefined,
     };
-    this.#settings = { database, maxPayloadBytes, retry, pool, logLevel: services.log.level };
+    this.#settings = { database, maxPayloadBytes, retry, pool, logLevel: handlerLevel(services.log) };
     this.#services = services;
   }
 
   /** Settles only once the handler has ended or its thread is gone. */
   execute(run: Run): Promise<Outcome | undefined> {
     const thread = this.#take();
+    const log = new RunLog(run.row, this.#services.log, this.#services.logWriter);
+    this.#logs.set(thread, log);
     const send = (message: ToThread): void => thread.postMessage(message);
     return new Promise((resolve) => {
       let crash: unknown = new Error("Its thread exited.");
@@ -69,7 +74,7 @@ export class ThreadPool {
         clearTimeout(killer);
         run.signal.removeEventListener("abort", onAbort);
         thread.off("message", onMessage).off("error", onError).off("exit", onExit);
-        resolve(outcome);
+        void log.flushed().then(() => resolve(outcome));
       };
       const onExit = (): void => end(failure(run, crash, this.#settings.maxPayloadBytes));
       const onMessage = (message: FromThread): void => {
@@ -100,7 +105,7 @@ export class ThreadPool {
     }
     const thread = startThread("handler-thread", import.meta.url, { workerData: this.#settings });
     this.#threads.add(thread);
-    thread.on("message", (message: FromThread) => "line" in message && this.#relay(message.line));
+    thread.on("message", (message: FromThread) => "line" in message && this.#relay(thread, message.line));
     // An error that a handler left behind must not take the worker down while the thread is idle.
     thread.on("error", () => {});
     thread.on("exit", () => {
@@ -119,8 +124,15 @@ export class ThreadPool {
     this.#idle.set(thread, setTimeout(retire, IDLE_LIFETIME).unref());
   }
 
-  #relay(line: string): void {
-    const { level, msg, ...fields } = JSON.parse(line) as { level: Level; msg?: string };
-    this.#services.log[level](fields, msg);
+  #relay(thread: Thread, line: string): void {
+    const { level, msg, ...all } = JSON.parse(line) as { level: Level; msg?: string } & Record<
+      string,
+      unknown
+    >;
+    const { commandId, command, attempt, ...fields } = all;
+    const logger = this.#logs.get(thread)?.logger;
+    // What an earlier run left behind in this thread is not the current one's to store.
+    if (logger && logger.bindings().commandId === commandId) logger[level](fields, msg);
+    else this.#services.log[level](all, msg);
   }
 }

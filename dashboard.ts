@@ -1,0 +1,5 @@
+#!/usr/bin/env node
+import { dashboardProgram } from "./src/cli/dashboard-program.ts";
+import { run } from "./src/cli/run.ts";
+
+await run(dashboardProgram());

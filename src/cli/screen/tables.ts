@@ -1,0 +1,133 @@
+import type { Schedule } from "../../client/schedules.ts";
+import { toJson } from "../../json.ts";
+import type { CommandStats } from "../../monitor/overview.ts";
+import type { WorkerSummary } from "../../monitor/workers.ts";
+import type { CommandResult, CommandStatus } from "../../registry/command-result.ts";
+import { fullName } from "../../registry/registry.ts";
+import { age, rate, span, whole } from "./figures.ts";
+import { STATUS_STYLES } from "./paint.ts";
+import { type Column, table } from "./table.ts";
+
+function noteOf({ status, errorMessage, runAt, progress, result, args }: CommandResult, now: Date): string {
+  const due = status === "new" && runAt instanceof Date && runAt > now ? `due in ${age(now, runAt)} ` : "";
+  return due + (errorMessage || toJson((status === "running" ? progress : result) ?? args ?? {}));
+}
+
+export function commandTable(
+  commands: readonly CommandResult[],
+  now: Date,
+  width?: number,
+  cutIds = false,
+): string[] {
+  const tenant: Column<CommandResult> = { title: "TENANT", text: ({ tenant }) => tenant ?? "", least: 6 };
+  return table(
+    [
+      {
+        title: "ID",
+        text: ({ commandId }) => commandId,
+        least: cutIds ? 8 : undefined,
+        keep: "end",
+        style: () => "dim",
+      },
+      { title: "COMMAND", text: fullName, least: 20 },
+      ...(commands.some(({ tenant }) => tenant) ? [tenant] : []),
+      {
+        title: "STATUS",
+        text: ({ status }) => String(status).padEnd(9),
+        style: ({ status }) => STATUS_STYLES[status],
+      },
+      { title: "TRY", text: ({ attempts }) => String(attempts), right: true },
+      { title: "AGE", text: ({ created }) => age(created, now), right: true },
+      { title: "DETAIL", text: (command) => noteOf(command, now), least: 24 },
+    ],
+    commands,
+    width,
+  );
+}
+
+export function isUnserved({ workers, counts }: CommandStats): boolean {
+  return workers === 0 && counts.new > 0;
+}
+
+export function statsTable(commands: readonly CommandStats[], width = Infinity): string[] {
+  const count = (title: string, status: CommandStatus): Column<CommandStats> => ({
+    title,
+    text: ({ counts }) => whole(counts[status]),
+    style: ({ counts }) => (counts[status] > 0 ? STATUS_STYLES[status] : "dim"),
+    right: true,
+  });
+  const time = (title: string, field: "p50" | "p95" | "oldestWait"): Column<CommandStats> => ({
+    title,
+    text: (stats) => span(stats[field]),
+    right: true,
+  });
+  const wide: Column<CommandStats>[] = [
+    { title: "FAIL/S", text: ({ rates }) => rate(rates.failed), right: true },
+    time("OLDEST", "oldestWait"),
+  ];
+  return table(
+    [
+      { title: "COMMAND", text: fullName, least: 12 },
+      count("NEW", "new"),
+      count("RUN", "running"),
+      count("DONE", "completed"),
+      count("FAILED", "failed"),
+      { title: "DONE/S", text: ({ rates }) => rate(rates.completed), right: true },
+      ...(width >= 100 ? wide : []),
+      time("P50", "p50"),
+      time("P95", "p95"),
+      {
+        title: "WORKERS",
+        text: ({ paused, workers }) => (paused ? "paused" : workers > 0 ? String(workers) : "none"),
+        style: (stats) => (stats.paused ? "yellow" : isUnserved(stats) ? "red" : undefined),
+      },
+    ],
+    commands,
+    width,
+  );
+}
+
+export function workerTable(workers: readonly WorkerSummary[], now: Date, width?: number): string[] {
+  return table(
+    [
+      {
+        title: "WORKER",
+        text: ({ id, host, pid }) => (host ? `${host}:${pid}` : id),
+        least: 16,
+        keep: "end",
+      },
+      {
+        title: "STATE",
+        text: ({ state }) => state,
+        style: ({ state }) => (state === "alive" ? "green" : "red"),
+      },
+      { title: "LOAD", text: ({ running, maxTasks }) => `${running}/${maxTasks}`, right: true },
+      {
+        title: "BEAT",
+        text: ({ lastBeat }) =>
+          lastBeat === undefined ? "-" : `${span(Math.round(lastBeat / 100) * 100)} ago`,
+        right: true,
+      },
+      { title: "UP", text: ({ started }) => age(started, now), right: true },
+      { title: "SERVES", text: ({ commands }) => commands.map(fullName).join(", "), least: 10 },
+    ],
+    workers,
+    width,
+  );
+}
+
+export function scheduleTable(schedules: readonly Schedule[], now: Date, width?: number): string[] {
+  const next = ({ nextAt }: Schedule): string =>
+    !nextAt ? "never" : nextAt > now ? `in ${span(nextAt.getTime() - now.getTime())}` : "due";
+  return table<Schedule>(
+    [
+      { title: "SCHEDULE", text: ({ id }) => id, least: 12 },
+      { title: "COMMAND", text: fullName, least: 12 },
+      { title: "CRON", text: ({ cron }) => cron },
+      { title: "ZONE", text: ({ timezone }) => timezone ?? "", least: 6 },
+      { title: "NEXT", text: next },
+    ],
+    schedules,
+    width,
+  );
+}

@@ -1,0 +1,38 @@
+import type { Database } from "../db/database.ts";
+import { readDefinitions } from "../queue/definitions.ts";
+import { noCounts, noOutcomes } from "../queue/tally.ts";
+import type { JsonSchema } from "../registry/json-schema.ts";
+import { commandKey } from "../registry/registry.ts";
+import { type CommandStats, isPaused, readOverview } from "./overview.ts";
+import type { Scope } from "./scope.ts";
+
+/** A command's figures, and what a worker has published of it, if one has. */
+export interface CatalogueEntry extends CommandStats {
+  description?: string;
+  input?: JsonSchema;
+}
+
+/** Every command that has rows or was ever published, by name. */
+export async function readCatalogue(db: Database, scope: Scope = {}): Promise<CatalogueEntry[]> {
+  const [{ commands, pauses }, definitions] = await Promise.all([
+    readOverview(db, scope),
+    readDefinitions(db),
+  ]);
+  const entries = new Map<string, CatalogueEntry>(commands.map((stats) => [commandKey(stats), stats]));
+  for (const { app, name, description, input_schema } of definitions) {
+    const stats = entries.get(commandKey({ app, name })) ?? {
+      app,
+      name,
+      counts: noCounts(),
+      outcomes: noOutcomes(),
+      rates: { submitted: 0, completed: 0, failed: 0 },
+      p50: undefined,
+      p95: undefined,
+      oldestWait: undefined,
+      workers: 0,
+      paused: isPaused(pauses, { app, name }),
+    };
+    entries.set(commandKey(stats), { ...stats, description, input: JSON.parse(input_schema) });
+  }
+  return [...entries].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, entry]) => entry);
+}

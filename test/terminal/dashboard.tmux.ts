@@ -1,0 +1,132 @@
+import { execFile } from "node:child_process";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+import { expect, inject, onTestFinished, test } from "vitest";
+import { scratchFolder, variablesOf } from "../support/database.ts";
+import { startProxy } from "../support/proxy.ts";
+import { setUpQueue } from "../support/queue.ts";
+
+/** Runs the dashboard in a tmux server of its own, at 80×24, from a shell that outlives it. */
+async function openDashboard(database, variables = {}) {
+  const cwd = scratchFolder();
+  const env = { PATH: process.env.PATH, LANG: "C.UTF-8", ...variablesOf(database), ...variables };
+  const tmux = async (...args) =>
+    (
+      await promisify(execFile)("tmux", ["-u", "-f", "/dev/null", "-S", join(cwd, "tmux"), ...args], {
+        env,
+        cwd,
+      })
+    ).stdout;
+  const script =
+    'echo before; was=$(stty -g); "$0" "$1"; echo "exit $?"; [ "$was" = "$(stty -g)" ] && echo restored; read _';
+  await tmux(
+    "new-session",
+    "-d",
+    "-x",
+    "80",
+    "-y",
+    "24",
+    "sh",
+    "-c",
+    script,
+    process.execPath,
+    join(inject("package"), "dist/dashboard.js"),
+  );
+  onTestFinished(() => tmux("kill-server"));
+  const screen = (...flags) => tmux("capture-pane", "-p", ...flags);
+  return {
+    tmux,
+    screen,
+    keys: (...keys) => tmux("send-keys", ...keys),
+    shows: (pattern) => expect.poll(() => screen(), { interval: 100 }).toMatch(pattern),
+  };
+}
+
+test("under load it fits, follows a resize, steers the queue, survives an outage and restores the terminal", async () => {
+  const { app, database, queue, define, work, statusOf } = setUpQueue();
+  let broken = true;
+  define("load", () => sleep(2));
+  define("nightly", { schedule: { cron: "0 3 1 1 *" }, handler() {} });
+  define("mend", {
+    retry: { maxAttempts: 1 },
+    handler(_, { log }) {
+      log.info("looked at it");
+      if (broken) throw new Error("bad \x1b]2;stolen\x07 input");
+    },
+  });
+  await work();
+  const failed = (await queue.executeCommand(app, "mend", { text: "\x1b[2J界" })).commandId;
+  const stray = await queue.submitCommand(app, "laod");
+  let loading = true;
+  const load = (async () => {
+    while (loading)
+      await queue.waitForCommand((await queue.submitCommands(Array(100).fill({ app, name: "load" }))).at(-1));
+  })();
+  onTestFinished(() => {
+    loading = false;
+    return load;
+  });
+  const proxy = await startProxy(database);
+  const { tmux, screen, keys, shows } = await openDashboard(proxy.database, { CI: "true" });
+
+  const WHOLE =
+    /^! nobody serves.*\nnew \d.*\n.*oldest wait.*\n─ Commands[^]*P95[^]*alive[^]*0 3 1 1[^]*─ Queue[^]*› [^]*q quit\n\n$/;
+  await shows(WHOLE);
+  const completed = async () => Number(/completed ([\d,]+)/.exec(await screen())?.[1].replaceAll(",", ""));
+  await expect.poll(completed).toBeGreaterThan(await completed());
+  expect(await screen("-e")).toContain("\x1b[31m");
+  for (const [columns, rows] of [
+    [200, 50],
+    [80, 24],
+  ]) {
+    await tmux("resize-window", "-x", String(columns), "-y", String(rows));
+    await shows(new RegExp(`^(?=[^]*\\n─ Queue ─{${columns - 8}}\\n)(.*\\n){${rows - 2}}.*q quit\\n\\n$`));
+    await shows(WHOLE);
+  }
+
+  await keys("/failed", "Enter");
+  await shows(/› .*mend +failed/);
+  await keys("Enter");
+  await shows(/bad \\u001b\]2;stolen[^]*Failed attempts[^]*at /);
+  await keys("G");
+  await shows(/info +looked at it/);
+  expect(await tmux("display-message", "-p", "#{pane_title}")).not.toContain("stolen");
+  broken = false;
+  await keys("r");
+  await expect.poll(() => statusOf(failed)).toBe("completed");
+
+  await keys("/", "C-u", stray, "Enter");
+  await shows(/No live worker knows/);
+  await keys("p", "y");
+  await shows(/waiting +Paused/);
+  await keys("c", "n", "?");
+  await shows(/─ Keys/);
+  expect(await statusOf(stray)).toBe("new");
+  await keys("x", "c", "y");
+  await shows(/status +canceled/);
+
+  await keys("3");
+  proxy.takeDown();
+  await shows(/^✗ Connection lost[^]*─ Workers/);
+  proxy.restore();
+  await shows(/^! .*1 pause/);
+
+  await keys("q");
+  await shows(/^before\nexit 0\nrestored\n+$/);
+  expect(await tmux("display-message", "-p", "#{alternate_on} #{cursor_flag}")).toBe("0 1\n");
+});
+
+test("NO_COLOR leaves no styles, and a signal restores the terminal too", async () => {
+  const { database, queue } = setUpQueue();
+  await queue.submitCommand("a", "n");
+  const { tmux, screen, keys, shows } = await openDashboard(database, { NO_COLOR: "1" });
+  await shows(/no live worker/);
+  await keys("Enter");
+  await shows(/No live worker knows a\.n/);
+  expect(await screen("-e")).not.toContain("\x1b");
+  const shell = (await tmux("display-message", "-p", "#{pane_pid}")).trim();
+  const { stdout: pid } = await promisify(execFile)("pgrep", ["-P", shell]);
+  process.kill(Number(pid), "SIGTERM");
+  await shows(/^before\nexit 143\nrestored\n+$/);
+});
