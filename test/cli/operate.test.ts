@@ -44,13 +44,13 @@ test("every view shows a failure, and users' escape sequences only as text", asy
   );
   const run = (name, ...args) => startExecutable(name, args, options).exited;
   const views = [
-    [cli(`status ${commandId}`), /status +failed[^]*Failed attempts[^]*at [^]*said \\u001b/],
+    [cli(`status ${commandId}`), /status +failed[\s\S]*Failed attempts[\s\S]*at [\s\S]*said \\u001b/],
     [cli("list"), /bad +failed +1 .*broke \\u001b/],
     [cli("workers"), new RegExp(`${process.pid} +alive`)],
     [cli("schedules"), /0 3 1 1 \*/],
     [cli("commands"), /\.7 +1 +0 .*none/],
-    [run("dashboard"), /nobody serves \\u001b[^]*failed 1[^]*Workers[^]*Schedules[^]*broke/],
-    [run("logs", "--no-follow"), /event .*up "\\u001b[^]*submitted[^]*warn .*said[^]*failed .*broke/],
+    [run("dashboard"), /nobody serves \\u001b[\s\S]*failed 1[\s\S]*Workers[\s\S]*Schedules[\s\S]*broke/],
+    [run("logs", "--no-follow"), /event .*up "\\u001b[\s\S]*submitted[\s\S]*warn .*said[\s\S]*failed .*broke/],
     [run("logs", "--no-follow", "--json", "--level", "error"), /^\{"type":"state".*"status":"failed".*\}\n$/],
   ];
   for (const [view, pattern] of views) {

@@ -71,7 +71,7 @@ test("under load it fits, follows a resize, steers the queue, survives an outage
   const { tmux, screen, keys, shows } = await openDashboard(proxy.database, { CI: "true" });
 
   const WHOLE =
-    /^! nobody serves.*\nnew \d.*\n.*oldest wait.*\n─ Commands[^]*P95[^]*alive[^]*0 3 1 1[^]*─ Queue[^]*› [^]*q quit\n\n$/;
+    /^! nobody serves.*\nnew \d.*\n.*oldest wait.*\n─ Commands[\s\S]*P95[\s\S]*alive[\s\S]*0 3 1 1[\s\S]*─ Queue[\s\S]*› [\s\S]*q quit\n\n$/;
   await shows(WHOLE);
   const completed = async () => Number(/completed ([\d,]+)/.exec(await screen())?.[1].replaceAll(",", ""));
   await expect.poll(completed).toBeGreaterThan(await completed());
@@ -81,14 +81,14 @@ test("under load it fits, follows a resize, steers the queue, survives an outage
     [80, 24],
   ]) {
     await tmux("resize-window", "-x", String(columns), "-y", String(rows));
-    await shows(new RegExp(`^(?=[^]*\\n─ Queue ─{${columns - 8}}\\n)(.*\\n){${rows - 2}}.*q quit\\n\\n$`));
+    await shows(new RegExp(`^(?=[\s\S]*\\n─ Queue ─{${columns - 8}}\\n)(.*\\n){${rows - 2}}.*q quit\\n\\n$`));
     await shows(WHOLE);
   }
 
   await keys("/failed", "Enter");
   await shows(/› .*mend +failed/);
   await keys("Enter");
-  await shows(/bad \\u001b\]2;stolen[^]*Failed attempts[^]*at /);
+  await shows(/bad \\u001b\]2;stolen[\s\S]*Failed attempts[\s\S]*at /);
   await keys("G");
   await shows(/info +looked at it/);
   expect(await tmux("display-message", "-p", "#{pane_title}")).not.toContain("stolen");
@@ -108,7 +108,7 @@ test("under load it fits, follows a resize, steers the queue, survives an outage
 
   await keys("3");
   proxy.takeDown();
-  await shows(/^✗ Connection lost[^]*─ Workers/);
+  await shows(/^✗ Connection lost[\s\S]*─ Workers/);
   proxy.restore();
   await shows(/^! .*1 pause/);
 
