@@ -82,7 +82,7 @@ export async function* walk(
       const { hashes, last }: Batch = await asked;
       const next = (): Promise<Batch> | undefined => (last === undefined ? undefined : ask(`(${last}`));
       // In a long read, Redis fetches the next batch while this one is decoded.
-      const early = hashes.length === BATCH ? next() : undefined;
+      const early: Promise<Batch> | undefined = hashes.length === BATCH ? next() : undefined;
       early?.catch(() => {});
       if (early) await untilSent();
       yield listOf(hashes);
