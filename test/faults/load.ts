@@ -37,9 +37,15 @@ function batchFor(tick, prefix, random, { quick, varied, spacing, bursts }) {
 }
 
 /** Has a submitter send a batch every half second, catching up after a fault, until `isOver()`. */
-export async function keepSubmitting(submitter, random, load, isOver, onSent) {
-  const started = performance.now();
+export async function keepSubmitting(submitter, random, load, { isOver, isBehind, onSent }) {
+  let started = performance.now();
   for (let tick = 0; !isOver(); ) {
+    // On a slow machine an open-ended load would only pile up.
+    if (isBehind()) {
+      await sleep(TICK);
+      started = performance.now() - tick * TICK;
+      continue;
+    }
     const due = Math.floor((performance.now() - started) / TICK) + 1 - tick;
     const items = Array.from({ length: Math.min(Math.max(due, 1), MOST_TICKS_AT_ONCE) }, () =>
       batchFor(tick++, submitter.name.at(-1), random, load),

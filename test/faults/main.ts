@@ -1,5 +1,6 @@
-// npm run test:faults -- [short|long|soak|unfenced] [--seed N] [--tmpfs] [--only KIND] [--keep-files]
+// npm run test:faults -- [short|long|soak|unfenced] [--seed N] [--tmpfs] [--only KIND] [--faults N] [--keep-files]
 // With --build FOLDER it runs the `package` folder that an earlier run kept, instead of building.
+// SIGUSR2 ends the faults and the load early, and checks what there is.
 import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -13,12 +14,19 @@ import { prepareSite } from "./site.ts";
 const kinds = Object.keys(FAULTS);
 // Starting a process costs more than any other fault, so the long run deals the others twice as often.
 const cheap = kinds.filter((kind) => !/^(kill|stop|fill)/.test(kind));
-const BASE = { deadAfter: 3000, commands: 0, duration: 0, load: { quick: 10, varied: 3, spacing: 1 } };
+const BASE = {
+  deadAfter: 3000,
+  commands: 0,
+  backlog: 300,
+  duration: 0,
+  load: { quick: 10, varied: 3, spacing: 1 },
+};
 const PLANS = {
   short: { faults: { kinds, count: kinds.length * 2, overlap: 2 } },
   long: {
     faults: { kinds: [...kinds, ...cheap], count: 200, overlap: 4 },
     commands: 110_000,
+    backlog: 3000,
     load: { quick: 65, varied: 3, spacing: 4 },
   },
   soak: {
@@ -42,6 +50,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     seed: { type: "string", default: "1" },
+    faults: { type: "string" },
     build: { type: "string" },
     tmpfs: { type: "boolean" },
     only: { type: "string", multiple: true },
@@ -54,6 +63,7 @@ const unknown = values.only?.find((kind) => !FAULTS[kind]);
 if (unknown) throw new Error(`There is no fault ${unknown}. Choose from: ${kinds.join(", ")}.`);
 const plan = { ...BASE, ...PLANS[name], seed: values.seed, tmpfs: values.tmpfs, build: values.build };
 if (values.only) plan.faults = { ...plan.faults, kinds: values.only, count: values.only.length * 4 };
+if (values.faults) plan.faults = { ...plan.faults, count: Number(values.faults) };
 
 function figuresOf(evidence) {
   const { ledger, rows, faults, identities, effects, notificationsLost, started, loadEnded } = evidence;

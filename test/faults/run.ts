@@ -25,6 +25,9 @@ export class Run {
   cutShort = false;
   #identities = new Map();
   #timers = [];
+  #backlog = 0;
+  #sentAtLook = 0;
+  #looking;
 
   constructor(site, plan, log) {
     Object.assign(this, { site, plan, log, database: new DatabaseProcess(site, plan.tmpfs) });
@@ -46,9 +49,12 @@ export class Run {
         submitter,
         streamOf(submitter.name),
         { ...plan.load, bursts: n === 0 },
-        isOver,
-        (count) => {
-          this.sent += count;
+        {
+          isOver,
+          isBehind: () => this.#backlog + this.sent - this.#sentAtLook > plan.backlog,
+          onSent: (count) => {
+            this.sent += count;
+          },
         },
       ),
     );
@@ -78,7 +84,7 @@ export class Run {
     await Promise.race([waits, sleep(PATIENCE / 3, undefined, { ref: false })]);
     // Stopping flushes whatever a worker still had to write, stale or not.
     await Promise.all(workers.map((worker) => worker.stop("SIGTERM")));
-    await this.#noteIdentities();
+    await this.#look();
     const [rows, effects] = await this.db.query(
       `SELECT <string> id AS id, name, args.key AS key, status, result.run AS run, error_message, crashes,
          <string> parents[0] AS parent FROM command;
@@ -124,13 +130,26 @@ export class Run {
         this.members.push(new Member(site, role, n + 1, await new Network().open(database.port), skew));
     const ready = await Promise.all(this.members.map((member) => member.start()));
     if (ready.includes(false)) throw new Error("A process did not start; see its log.");
-    this.#timers.push(setInterval(() => this.#noteIdentities().catch(() => {}), 1000));
+    this.#timers.push(
+      setInterval(() => {
+        this.#looking ??= this.#look()
+          .catch(() => {})
+          .finally(() => {
+            this.#looking = undefined;
+          });
+      }, 1000),
+    );
     if (plan.sampleEvery) this.#timers.push(setInterval(() => this.#sample(), plan.sampleEvery));
   }
 
-  /** A dead worker's record stays for a minute, with the time at which it was declared dead. */
-  async #noteIdentities() {
-    const [workers] = await this.db.query("SELECT id, pid, started, died_at FROM command_worker");
+  /** Reads the backlog and the workers. A dead worker's record stays for a minute, with the time of its death. */
+  async #look() {
+    const { sent } = this;
+    const [workers, backlog] = await this.db.query(
+      `SELECT id, pid, started, died_at FROM command_worker;
+       math::sum(SELECT VALUE array::len(ids) FROM command_ticket)`,
+    );
+    [this.#backlog, this.#sentAtLook] = [backlog, sent];
     for (const { id, pid, started, died_at } of workers) {
       const died = died_at?.getTime() ?? this.#identities.get(String(id))?.died;
       this.#identities.set(String(id), { pid, started: started.getTime(), died });
