@@ -4,14 +4,7 @@ import { type AnyRow, own } from "../field-path.ts";
 import type { ModelLike } from "../fields.ts";
 import { countOf, fieldColumn, isSliced, planOf, type ReadPlan, type WritePlan } from "../plan.ts";
 import { assignmentsFor } from "../portable/apply-change.ts";
-import {
-  alreadyExists,
-  checkModel,
-  generateKey,
-  keyOf,
-  missingRecords,
-  schemaOf,
-} from "../portable/records.ts";
+import { alreadyExists, generateKey, keyOf, missingRecords, tableCache } from "../portable/records.ts";
 import type { TableSchema } from "../table-schema.ts";
 import { type ClickHouseOptions, Client } from "./client.ts";
 import { quoteName } from "./column-type.ts";
@@ -26,7 +19,7 @@ type Mutation = Exclude<WritePlan, { action: "insert" }>;
 export class ClickHouseBackend implements Backend, AsyncDisposable {
   readonly name = "ClickHouse";
   readonly #client: Client;
-  readonly #tables = new WeakMap<TableSchema, Table>();
+  readonly #table = tableCache(this, (schema) => new Table(schema));
 
   /** @internal */
   constructor(options: ClickHouseOptions) {
@@ -122,17 +115,6 @@ export class ClickHouseBackend implements Backend, AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
-  }
-
-  #table(plan: Pick<ReadPlan, "schema">): Table {
-    const schema = schemaOf(plan, this.name);
-    let table = this.#tables.get(schema);
-    if (!table) {
-      checkModel(this, schema);
-      table = new Table(schema);
-      this.#tables.set(schema, table);
-    }
-    return table;
   }
 
   /** Returns the keys. Every row is encoded before any is sent, so that a bad one stores nothing. */

@@ -34,17 +34,33 @@ export function alreadyExists(table: string, key: string): QueryError {
 }
 
 /** The model behind a plan. Outside SurrealDB, only a model says what the stored values are. */
-export function schemaOf({ schema }: Pick<ReadPlan, "schema">, backend: string): TableSchema {
+function schemaOf({ schema }: Pick<ReadPlan, "schema">, backend: string): TableSchema {
   if (schema) return schema;
   throw new UnsupportedError(`${backend} runs only the queries of a model. Declare one with model().`);
 }
 
-export function checkModel(backend: Backend, schema: TableSchema): void {
+function checkModel(backend: Backend, schema: TableSchema): void {
   assertSupports(backend, schemaNeeds(schema));
   if (schema.mode !== "schemafull")
     throw new UnsupportedError(
       `${backend.name} holds only declared fields, and ${schema.table} is ${schema.mode}. Leave out the mode.`,
     );
+}
+
+/** Finds a backend's own form of a plan's model, which is checked and made once. */
+export function tableCache<Table>(
+  backend: Backend,
+  make: (schema: TableSchema) => Table,
+): (plan: Pick<ReadPlan, "schema">) => Table {
+  const tables = new WeakMap<TableSchema, Table>();
+  return (plan) => {
+    const schema = schemaOf(plan, backend.name);
+    if (!tables.has(schema)) {
+      checkModel(backend, schema);
+      tables.set(schema, make(schema));
+    }
+    return tables.get(schema) as Table;
+  };
 }
 
 /** Refuses a path that leads through a reference, into another record. */

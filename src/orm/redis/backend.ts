@@ -7,13 +7,12 @@ import { countedPlan, isCount, isSliced, planOf, type ReadPlan, samePath, type W
 import { applyAssignments, assignmentsFor } from "../portable/apply-change.ts";
 import {
   alreadyExists,
-  checkModel,
   checkPath,
   conditionsWithSource,
   generateKey,
   keyOf,
   missingRecords,
-  schemaOf,
+  tableCache,
   withValue,
 } from "../portable/records.ts";
 import type { TableSchema } from "../table-schema.ts";
@@ -58,7 +57,7 @@ function byFields(plan: ReadPlan): ReadPlan {
 export class RedisBackend implements Backend, AsyncDisposable {
   readonly name = "Redis";
   readonly #client: Client;
-  readonly #tables = new WeakMap<TableSchema, Table>();
+  readonly #table = tableCache(this, (schema) => new Table(schema));
   /** The latest update of each record, which the next from this process waits for instead of conflicting with it. */
   readonly #updating = new Map<string, Promise<unknown>>();
 
@@ -150,17 +149,6 @@ export class RedisBackend implements Backend, AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
-  }
-
-  #table(plan: Pick<ReadPlan, "schema">): Table {
-    const schema = schemaOf(plan, this.name);
-    let table = this.#tables.get(schema);
-    if (!table) {
-      checkModel(this, schema);
-      table = new Table(schema);
-      this.#tables.set(schema, table);
-    }
-    return table;
   }
 
   #created(table: Table, rows: readonly AnyRow[]): Write[] {
