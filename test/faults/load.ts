@@ -50,8 +50,7 @@ export async function keepSubmitting(submitter, random, load, { isOver, isBehind
     const items = Array.from({ length: Math.min(Math.max(due, 1), MOST_TICKS_AT_ONCE) }, () =>
       batchFor(tick++, submitter.name.at(-1), random, load),
     ).flat();
-    await submitter.ask({ items });
-    onSent(items.length);
+    onSent(await submitter.ask({ items }));
     await sleep(Math.max(TICK / 4, started + tick * TICK - performance.now()));
   }
 }

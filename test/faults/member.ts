@@ -46,7 +46,8 @@ export class Member {
   /** Sends a message, and waits for the answer. */
   async ask(message) {
     this.child.send(message);
-    await once(this.child, "message");
+    const [answer] = await once(this.child, "message");
+    return answer;
   }
 
   async stop(signal = "SIGKILL") {

@@ -21,6 +21,7 @@ export class Run {
   members = [];
   faults = [];
   samples = [];
+  /** Only those that were acknowledged count. */
   sent = 0;
   cutShort = false;
   #identities = new Map();
@@ -72,7 +73,7 @@ export class Run {
           // From half-way to the very end, nobody hears of anything by LIVE.
           for (const { network } of members) network.losesNotifications ||= number >= plan.faults.count / 2;
           this.faults.push({ kind, name, at: now() });
-          this.log(`${number + 1}: ${kind} (${name}); ${this.sent} commands sent`);
+          this.log(`${number + 1}: ${kind} (${name}); ${this.sent} commands acknowledged`);
         },
       },
     );

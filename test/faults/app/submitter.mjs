@@ -33,9 +33,10 @@ function watch({ id }) {
 }
 
 process.on("message", async ({ items }) => {
-  if (items) (await submit(items)).filter(({ name }) => name === "slow").forEach(watch);
-  else await Promise.all(waits);
-  process.send("done");
+  const acks = items ? await submit(items) : [];
+  acks.filter(({ name }) => name === "slow").forEach(watch);
+  if (!items) await Promise.all(waits);
+  process.send(acks.length);
 });
 process.once("disconnect", () => process.exit(1));
 await getCommandStatus("command:none").catch(() => {});
