@@ -81,7 +81,9 @@ test("under load it fits, follows a resize, steers the queue, survives an outage
     [80, 24],
   ]) {
     await tmux("resize-window", "-x", String(columns), "-y", String(rows));
-    await shows(new RegExp(`^(?=[\s\S]*\\n─ Queue ─{${columns - 8}}\\n)(.*\\n){${rows - 2}}.*q quit\\n\\n$`));
+    await shows(
+      new RegExp(`^(?=[\\s\\S]*\\n─ Queue ─{${columns - 8}}\\n)(.*\\n){${rows - 2}}.*q quit\\n\\n$`),
+    );
     await shows(WHOLE);
   }
 
