@@ -32,9 +32,10 @@ interface Reply {
 }
 
 // If the clock has gone back, or another node's is ahead, a row is on its only ticket before it is due.
-// Moving its due time makes the table's event set a new timer.
+// Moving its due time makes the table's event set a new timer. The engine works out SET even for rows that a
+// WHERE clause rejects, so the ids are filtered first.
 const PUT_BACK_EARLY = `LET $command_batch = false;
-  UPDATE $tried SET run_at = run_at + 1us WHERE status = 'new' AND run_at > $now RETURN NONE`;
+  UPDATE $tried[WHERE status = 'new' AND run_at > $now] SET run_at = run_at + 1us RETURN NONE`;
 
 // Each mention of a parameter copies it, and a closure costs twice what a SELECT over an array does.
 const CLAIM = `{
