@@ -50,7 +50,10 @@ test("every view shows a failure, and users' escape sequences only as text", asy
     [cli("schedules"), /0 3 1 1 \*/],
     [cli("commands"), /\.7 +1 +0 .*none/],
     [run("dashboard"), /nobody serves \\u001b[\s\S]*failed 1[\s\S]*Workers[\s\S]*Schedules[\s\S]*broke/],
-    [run("logs", "--no-follow"), /event .*up "\\u001b[\s\S]*submitted[\s\S]*warn .*said[\s\S]*failed .*broke/],
+    [
+      run("logs", "--no-follow"),
+      /event .*up "\\u001b[\s\S]*submitted[\s\S]*warn .*said[\s\S]*failed .*broke/,
+    ],
     [run("logs", "--no-follow", "--json", "--level", "error"), /^\{"type":"state".*"status":"failed".*\}\n$/],
   ];
   for (const [view, pattern] of views) {
