@@ -1,7 +1,7 @@
 import type { BoundQuery } from "surrealdb";
 import { isConflict } from "../db/conflict.ts";
 import type { Transaction } from "../db/transaction.ts";
-import { ConnectionError } from "../errors.ts";
+import { ConnectionError, TimeoutError } from "../errors.ts";
 import { isRefusal } from "../queue/fence.ts";
 import { finishWith } from "../queue/finish.ts";
 import type { Outcome } from "../queue/outcome.ts";
@@ -18,6 +18,7 @@ export class Effects {
   readonly #run: Run;
   readonly #services: Services;
   #transaction: Promise<Transaction> | undefined;
+  #noConnection: TimeoutError | undefined;
 
   constructor(run: Run, services: Services) {
     this.#run = run;
@@ -27,6 +28,9 @@ export class Effects {
   transaction(ready: () => Promise<void>): Promise<Transaction> {
     if (!this.#transaction) {
       this.#transaction = ready().then(() => this.#services.pool.begin());
+      this.#transaction.catch((error) => {
+        if (error instanceof TimeoutError) this.#noConnection = error;
+      });
       // A handler that ignores its abort must not keep a pooled connection for ever.
       this.#run.signal.addEventListener("abort", () => void (this.#run.committing || this.rollBack()));
     }
@@ -55,7 +59,8 @@ export class Effects {
 
   /** The outcome after an error that undid the transaction through no fault of the handler's. */
   rerunAfter(error: unknown): Outcome | undefined {
-    const undone = this.#transaction && (isConflict(error) || error instanceof ConnectionError);
+    const starved = error instanceof TimeoutError && error === this.#noConnection;
+    const undone = this.#transaction && (starved || isConflict(error) || error instanceof ConnectionError);
     return undone ? snoozed(this.#run, Math.random() * MAX_JITTER) : undefined;
   }
 

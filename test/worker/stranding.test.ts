@@ -114,3 +114,27 @@ test("a claim that is under way while its worker leaves strands nothing", async 
   await expect(transaction.commit()).rejects.toSatisfy(isConflict);
   expect(await statusOf(id)).toBe("new");
 });
+
+test("a ticket that lists canceled and deleted commands holds up none of the others", async () => {
+  const { queue, db, define, work, statusOf } = setUpQueue();
+  const job = define("job", () => {});
+  const ids = await Promise.all([0, 1, 2].map((n) => queue.submitCommand(job, { n })));
+  await queue.cancelCommand(ids[0]);
+  await db.query("DELETE command WHERE args.n = 1");
+  await work();
+  await expect.poll(() => statusOf(ids[2])).toBe("completed");
+});
+
+test("a transaction that gets no pooled connection in time spends no attempt", async ({ skip }) => {
+  const { queue, db, define, work } = setUpQueue();
+  skip((await db.dialect()).major < 3, "It takes an interactive transaction.");
+  let [lease, runs] = [undefined, 0];
+  const job = define("job", async (_, ctx) => {
+    if (++runs > 1) lease?.release();
+    else lease = await ctx.db.acquire();
+    await ctx.transaction();
+  });
+  await work({ pool: { minConnections: 1, maxConnections: 1, acquisitionTimeout: "2s" } });
+  expect(await queue.executeCommand(job, {})).toMatchObject({ status: "completed", attempts: 1 });
+  expect(runs).toBe(2);
+});
