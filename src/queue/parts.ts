@@ -75,7 +75,7 @@ export function writeStep(
   return whileOwned(
     db,
     held,
-    `UPSERT $step SET name = $name, value = $result, wake_at = IF $nap != NONE { wake_at ?? ${NOW} + $nap } RETURN NONE`,
+    `UPSERT $step SET name = $name, value = $result, wake_at = IF $nap != NONE { $step.wake_at ?? ${NOW} + $nap } RETURN NONE`,
     {
       step: new RecordId("command_step", [held.id, name]),
       name,

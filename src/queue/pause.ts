@@ -19,7 +19,7 @@ export function pauseIdsOf({ app, name }: { app: string; name: string }): Record
 
 export async function pause(db: Database, app: string, name?: string): Promise<void> {
   await db.query(
-    `{ UPSERT $id SET app = $app, name = $name, since = since ?? ${NOW} RETURN NONE; ${signalStatement("controls")}; }`,
+    `{ UPSERT $id SET app = $app, name = $name, since = $id.since ?? ${NOW} RETURN NONE; ${signalStatement("controls")}; }`,
     {
       id: pauseId(app, name),
       app,
