@@ -4,7 +4,7 @@ import type { Database } from "../db/database.ts";
 import { type Scan, scanRanges } from "./ranges.ts";
 
 /**
- * A ticket says that up to 250 commands may be ready. Its key orders the work, so that a worker reads only
+ * A ticket says that up to 125 commands may be ready. Its key orders the work, so that a worker reads only
  * commands that it knows, tenant by tenant, highest priority first. A ticket is a hint and no more: the
  * row decides, so a stale or repeated ticket is harmless.
  */
@@ -22,7 +22,8 @@ export type TicketKey = [
 
 export type TicketId = RecordId<"command_ticket", TicketKey>;
 
-export const TICKET_SIZE = 250;
+/** Larger tickets make every scan, and every claim of a few commands, decode ids that it does not need. */
+export const TICKET_SIZE = 125;
 
 /** What a worker needs of a ticket to choose among them. */
 export interface TicketSummary {

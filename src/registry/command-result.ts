@@ -62,7 +62,7 @@ export interface CommandResult<Result = unknown> {
   updated: Date | undefined;
   /** When the latest attempt was claimed. */
   started: Date | undefined;
-  isSuccess(): this is { result: Result };
+  isSuccess(): this is { status: "completed"; result: Result };
   /** Whether it has completed, failed or been canceled. */
   isComplete(): boolean;
 }

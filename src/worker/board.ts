@@ -85,18 +85,18 @@ export class Board {
     return this.#add(id.id, id, size, item_bytes);
   }
 
-  /** Says whether the lane of `key` may hold unread tickets after it. */
-  setFrontier(key: TicketKey, more: boolean): void {
+  /** Says whether the lane of `key` may hold unread tickets after it, and about how large they are. */
+  setFrontier(key: TicketKey, more: boolean, size = 1): void {
     const old = this.#lanes.get(laneName(key))?.entries.get(FRONTIER);
     // The new one goes in first, or the tenant could be left empty and lose its turn.
-    if (more) this.#add(key, undefined, 0, 0);
+    if (more) this.#add(key, undefined, size, 0);
     if (old) this.remove(old);
   }
 
   /** Forgets a ticket that another worker took, and those behind it, which have probably gone too. */
   miss(entry: Entry): void {
     const behind = [...entry.lane.entries.values()].filter((other) => precedes(entry, other));
-    if (behind.length > 0) this.setFrontier(entry.key, true);
+    if (behind.length > 0) this.setFrontier(entry.key, true, Math.max(...behind.map(({ size }) => size)));
     for (const other of [entry, ...behind]) this.remove(other);
   }
 

@@ -1,6 +1,6 @@
 import { Feed } from "../db/feed.ts";
 import type { Link } from "../db/link.ts";
-import { Loop } from "../loop.ts";
+import { Loop } from "../db/loop.ts";
 import { claim, type Take } from "../queue/claim.ts";
 import { isRefusal } from "../queue/fence.ts";
 import { type TicketId, watchTickets } from "../queue/tickets.ts";
@@ -41,6 +41,7 @@ export class Dispatcher {
   readonly #permits = new Permits();
   readonly #rates = new Rates();
   #claimed = 0;
+  #claimTime = 0;
   #controlsStale = true;
   #sweepWanted = true;
   #identity: Identity | undefined;
@@ -122,7 +123,7 @@ export class Dispatcher {
   /** Returns whether it did anything, in which case there may be more to do. */
   async #fill(identity: Identity): Promise<boolean> {
     const { link, runner } = this.#parts;
-    const room = runner.room();
+    const room = runner.room(this.#claimTime);
     const { choices, frontier } = new Planner(
       this.#board,
       this.#controls,
@@ -139,14 +140,14 @@ export class Dispatcher {
         Math.min(room.count, room.free + frontier.lane.command.runsWithin(room.ahead)) /
           Math.min(4, this.#board.tenants.size),
       );
-      await this.#scout.refill(frontier, Math.max(share, 32));
+      await this.#scout.refill(frontier, Math.max(share * 4, 32));
     }
     return choices.length > 0 || frontier !== undefined;
   }
 
   async #claim(identity: Identity, choices: readonly Choice[]): Promise<void> {
     const { link, runner } = this.#parts;
-    const slot = identity.takeSlot();
+    const [slot, sentAt] = [identity.takeSlot(), performance.now()];
     const picks = choices.map(({ entry, count }) => ({ ticket: entry.ticket as TicketId, count }));
     const takes = await claim(link, identity.id, slot, picks).catch((error) => {
       identity.lose(slot);
@@ -159,6 +160,7 @@ export class Dispatcher {
       takes.reduce((sum, { rows }) => sum + rows.length, 0),
     );
     const claimedAt = performance.now();
+    this.#claimTime = claimedAt - sentAt;
     const jobs = choices.flatMap(({ entry, rules }, index): Job[] => {
       const { rows, left } = takes[index] as Take;
       if (left === undefined) this.#board.miss(entry);

@@ -4,8 +4,8 @@ import { RecordId } from "surrealdb";
 import { WORKER_CONNECT_POLICY } from "../db/connect.ts";
 import type { Connection } from "../db/connection.ts";
 import { Link } from "../db/link.ts";
+import { Loop } from "../db/loop.ts";
 import { ConnectionError, messageOf } from "../errors.ts";
-import { Loop } from "../loop.ts";
 import { beat, reapWorker } from "../queue/workers.ts";
 import type { HeartbeatReport, HeartbeatSettings } from "./heartbeat.ts";
 

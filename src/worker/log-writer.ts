@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import type { Database } from "../db/database.ts";
+import { Loop } from "../db/loop.ts";
 import { ConnectionError, messageOf } from "../errors.ts";
-import { Loop } from "../loop.ts";
 import { batchSize } from "../queue/groups.ts";
 import { type NewLogPage, type StoredLine, writeLogPages } from "../queue/logs.ts";
 import type { ClaimedRow } from "../queue/row.ts";

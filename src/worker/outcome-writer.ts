@@ -1,7 +1,7 @@
 import { isConflict } from "../db/conflict.ts";
 import type { Database } from "../db/database.ts";
+import { Loop } from "../db/loop.ts";
 import { QueryError } from "../errors.ts";
-import { Loop } from "../loop.ts";
 import { finish } from "../queue/finish.ts";
 import { batchSize } from "../queue/groups.ts";
 import type { Outcome } from "../queue/outcome.ts";
@@ -16,8 +16,9 @@ interface Pending {
 }
 
 const MAX_BATCH = 500;
-/** While more outcomes are on their way, writes are at least this far apart: each costs as much as thirty rows. */
-const GATHER = 20;
+/** A write costs as much as thirty rows, so while more outcomes are coming, small ones are spaced out. */
+const GATHER_PER_MS_OF_WRITING = 6;
+const LONGEST_GATHER = 60;
 const WORTH_A_WRITE = 100;
 
 /**
@@ -31,7 +32,7 @@ export class OutcomeWriter {
   readonly #onWritten: () => void;
   readonly #pending: Pending[] = [];
   #limit = MAX_BATCH;
-  #lastWrite = Number.NEGATIVE_INFINITY;
+  #gatherUntil = 0;
   #moreToCome = false;
 
   constructor(db: Database, reporter: Reporter, onWritten: () => void) {
@@ -64,9 +65,9 @@ export class OutcomeWriter {
     const batch = this.#pending.slice(0, batchSize(this.#pending, this.#limit));
     const [first] = batch;
     if (!first) return Number.POSITIVE_INFINITY;
-    const wait = this.#lastWrite + GATHER - performance.now();
+    const started = performance.now();
+    const wait = this.#gatherUntil - started;
     if (wait > 0 && this.#moreToCome && this.#pending.length < WORTH_A_WRITE) return wait;
-    this.#lastWrite = performance.now();
     try {
       await finish(
         this.#db,
@@ -79,6 +80,8 @@ export class OutcomeWriter {
       if (batch.length > 1) return 0;
       await this.#failInstead(first.outcome, error);
     }
+    this.#gatherUntil =
+      started + Math.min((performance.now() - started) * GATHER_PER_MS_OF_WRITING, LONGEST_GATHER);
     this.#limit = Math.min(this.#limit * 2, MAX_BATCH);
     for (const { job } of this.#pending.splice(0, batch.length)) job.claim.settle();
     this.#onWritten();

@@ -58,7 +58,9 @@ function nextBatch(board: Board): { entries: Entry[]; frontier?: Entry } {
  * only the definition knows the key, and a submitter may be another service or another language.
  */
 export async function routeSome(db: Database, board: Board, scout: Scout): Promise<void> {
-  const { entries, frontier } = nextBatch(board);
+  const { frontier } = nextBatch(board);
+  if (frontier) await scout.refill(frontier, BATCH);
+  const { entries } = nextBatch(board);
   if (entries.length > 0) {
     const tickets = entries.map(({ ticket }) => ticket as TicketId);
     const pages = await readTicketRows(db, tickets);
@@ -80,7 +82,5 @@ export async function routeSome(db: Database, board: Board, scout: Scout): Promi
       if (!created) board.setFrontier(entry.key.with(4, -Number.MAX_SAFE_INTEGER) as Entry["key"], true);
       board.remove(entry);
     }
-    if (!created) return;
   }
-  if (frontier) await scout.refill(frontier, 500);
 }

@@ -47,13 +47,14 @@ export class Runner {
     this.#parts = parts;
   }
 
-  room(): Room {
+  /** `claimTime` is how long the last claim took: work goes on meanwhile, so that much more is needed. */
+  room(claimTime: number): Room {
     const { maxTasks, outcomes } = this.#parts;
     const { ready, size } = this.#backlog;
     if (this.#alone || isSuspect(ready[0]) || outcomes.isBehind || size > MAX_CLAIM + maxTasks)
       return NO_ROOM;
     const free = Math.max(0, maxTasks - this.running.size - ready.length);
-    const whole = maxTasks * LOOKAHEAD;
+    const whole = maxTasks * (LOOKAHEAD + Math.min(claimTime, LOOKAHEAD));
     const ahead = Math.max(
       0,
       ready.reduce((left, { command }) => left - command.estimate, whole),
@@ -152,7 +153,7 @@ export class Runner {
   #settle(job: Job, outcome: Outcome | undefined): void {
     if (this.running.delete(job)) {
       if (job === this.#alone) this.#alone = undefined;
-      if (outcome) this.#parts.outcomes.add(outcome, job, this.#backlog.size > 0);
+      if (outcome) this.#parts.outcomes.add(outcome, job, this.#backlog.size + this.running.size > 0);
       else job.claim.settle();
     }
     this.#startReady();

@@ -2,7 +2,7 @@ import { ticker } from "../client/cron.ts";
 import { buildDraft } from "../client/drafts.ts";
 import { storeSchedule } from "../client/schedules.ts";
 import type { Database } from "../db/database.ts";
-import { Loop } from "../loop.ts";
+import { Loop } from "../db/loop.ts";
 import { deleteSchedule, readSchedules, type ScheduleRow, tickSchedule } from "../queue/schedules.ts";
 import { readClock } from "../queue/time.ts";
 import { type CommandDefinition, fullName } from "../registry/registry.ts";

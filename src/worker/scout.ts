@@ -9,6 +9,10 @@ const LARGEST_PAGE = 512;
 /** A sweep stops here, and the next goes on from there, so memory does not grow with the number of lanes. */
 const TICKETS_PER_SWEEP = 20_000;
 
+function meanSize(page: readonly TicketSummary[]): number {
+  return page.reduce((sum, { size }) => sum + size, 0) / page.length || 1;
+}
+
 /**
  * Reads tickets onto the board. A sweep reads the front of every lane of this worker's commands, jumping
  * over the rest of each; a refill reads on in one lane, past the deleted keys that pile up at its front.
@@ -46,13 +50,14 @@ export class Scout {
     this.lastSweep = { endedAt: performance.now(), cost: sweep.cost };
   }
 
-  /** Reads on from a lane's frontier. */
-  async refill(frontier: Entry, limit: number): Promise<void> {
+  /** Reads on from a lane's frontier, far enough for about `commands`. */
+  async refill(frontier: Entry, commands: number): Promise<void> {
+    const limit = Math.min(Math.max(Math.ceil(commands / frontier.size), FIRST_PAGE), LARGEST_PAGE);
     const [page = []] = await scanTickets(this.#db, [
       { after: frontier.key, before: endOf(frontier.lane.prefix), limit },
     ]);
     for (const ticket of page) this.#board.see(ticket);
-    this.#board.setFrontier(page.at(-1)?.id.id ?? frontier.key, page.length === limit);
+    this.#board.setFrontier(page.at(-1)?.id.id ?? frontier.key, page.length === limit, meanSize(page));
   }
 
   #beginSweep(): { tickets: number; cost: number } {
@@ -71,7 +76,7 @@ export class Scout {
     for (const ticket of page) this.#board.see(ticket);
     const last = page.at(-1)?.id.id;
     if (!last || page.length < scan.limit) return [];
-    this.#board.setFrontier(last, true);
+    this.#board.setFrontier(last, true, meanSize(page));
     // Many short lanes want long pages; long lanes want short ones, since most of each is jumped over.
     const lanes = new Set(page.map(({ id }) => laneName(id.id))).size;
     const limit = lanes * 4 >= page.length ? Math.min(scan.limit * 4, LARGEST_PAGE) : FIRST_PAGE;

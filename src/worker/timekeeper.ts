@@ -1,6 +1,6 @@
 import { Feed } from "../db/feed.ts";
 import type { Link } from "../db/link.ts";
-import { Loop } from "../loop.ts";
+import { Loop } from "../db/loop.ts";
 import type { Key } from "../queue/ranges.ts";
 import { readSignals, type Topic, watchSignals } from "../queue/signals.ts";
 import { fireTimers, nextTimers, watchTimers } from "../queue/timers.ts";

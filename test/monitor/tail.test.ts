@@ -79,7 +79,7 @@ test("a lost connection leaves no gap and no repeat", async () => {
   const { events, connection } = await follow(client.link);
   const write = async () => [
     await queue.submitCommand("a", "n"),
-    String((await db.query("CREATE ONLY system_event SET app = 'py', name = 'e' RETURN VALUE id"))[0]),
+    `system_event:${(await db.query("CREATE ONLY system_event SET app = 'py', name = 'e' RETURN VALUE id"))[0].id}`,
   ];
   const seen = () => events.map((event) => event.commandId ?? event.id).sort();
   const ids = await write();

@@ -29,7 +29,8 @@ command("run", { handler });
 command("once", { onCrash: "fail", handler });
 command("limited", { concurrency: { limit: 2, key: ({ key }) => key }, handler });
 command("rated", { rateLimit: { limit: 5, period: "1s" }, handler });
-command("threaded", { isolation: "thread", timeout: "5s", handler });
+command("threaded", { isolation: "thread", handler });
+command("timed", { isolation: "thread", timeout: "5s", handler });
 command("steps", {
   async handler(args, ctx) {
     const first = await ctx.step("first", () => (record("step", ctx.commandId), process.pid));

@@ -114,7 +114,7 @@ test("in a thread, a cancel or a timeout stops a busy loop", async () => {
   const { queue, spawn, events } = setUpWorkers();
   await spawn({ args: ["--max-tasks", "2"] });
   const [canceled, timedOut] = await queue.submitCommands(
-    [1, 2].map(() => ({ app: "job", name: "threaded", args: { spin: 7000 } })),
+    ["threaded", "timed"].map((name) => ({ app: "job", name, args: { spin: 7000 } })),
   );
   await expect.poll(() => events("start")).toHaveLength(2);
   await queue.cancelCommand(canceled);

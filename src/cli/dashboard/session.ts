@@ -1,6 +1,6 @@
 import type { Client } from "../../client/client.ts";
+import { Loop } from "../../db/loop.ts";
 import { ConnectionError, messageOf, NotFoundError, ValidationError } from "../../errors.ts";
-import { Loop } from "../../loop.ts";
 import { readDetail } from "../../monitor/detail.ts";
 import { readOverview } from "../../monitor/overview.ts";
 import { pollDelay } from "../../monitor/poll-delay.ts";

@@ -1,0 +1,67 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { expect, test } from "vitest";
+import { createProject } from "../support/processes.ts";
+
+const pages = [
+  "README.md",
+  "CONTRIBUTING.md",
+  ...readdirSync("docs")
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const textOf = (page) => readFileSync(page, "utf8");
+
+test("every TypeScript sample compiles against the built package", { timeout: 180_000 }, () => {
+  const samples = pages.flatMap((page) =>
+    [...textOf(page).matchAll(/^```ts\n(.*?)^```$/gms)].map(([, code], index) => [
+      `${page}.${index + 1}.ts`,
+      `${code}\nexport {};`,
+    ]),
+  );
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    module: "nodenext",
+    target: "esnext",
+    types: ["node"],
+  };
+  const cwd = createProject({
+    ...Object.fromEntries(samples),
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+  });
+  for (const name of readdirSync("node_modules")) {
+    if (!existsSync(join(cwd, "node_modules", name)))
+      symlinkSync(resolve("node_modules", name), join(cwd, "node_modules", name), "junction");
+  }
+  const { stdout, status } = spawnSync(process.execPath, [resolve("node_modules/typescript/bin/tsc")], {
+    cwd,
+    encoding: "utf8",
+  });
+  expect([stdout, status]).toEqual(["", 0]);
+  expect(samples.length).toBeGreaterThan(20);
+});
+
+test("links between pages lead somewhere, and the README lists every page", () => {
+  const anchorsOf = (page) =>
+    [...textOf(page).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = pages.flatMap((page) =>
+    [...textOf(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]+))?\)/g)].flatMap(
+      ([link, path, anchor]) => {
+        const target = path ? join(dirname(page), path) : page;
+        return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor))
+          ? []
+          : `${page}: ${link}`;
+      },
+    ),
+  );
+  expect(broken).toEqual([]);
+  expect(pages.slice(1).filter((page) => !textOf("README.md").includes(`(${page})`))).toEqual([]);
+});
