@@ -18,6 +18,8 @@ export interface Entry {
   readonly ticket: TicketId | undefined;
   size: number;
   itemBytes: number;
+  /** Another worker was last seen claiming from it. */
+  contestedUntil?: number;
   /** The sweep during which it was last known to be right. */
   sweep: number;
 }

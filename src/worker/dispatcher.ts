@@ -1,3 +1,4 @@
+import { isConflict } from "../db/conflict.ts";
 import { Feed } from "../db/feed.ts";
 import type { Link } from "../db/link.ts";
 import { Loop } from "../db/loop.ts";
@@ -15,6 +16,9 @@ import { routeSome } from "./router.ts";
 import type { Runner } from "./runner.ts";
 import { Scout } from "./scout.ts";
 import type { Served } from "./served.ts";
+
+/** How long a worker that lost a race for a ticket prefers the next one. */
+const KEEP_AWAY = 500;
 
 /** What the dispatcher needs of the rest of the worker. */
 export interface DispatcherParts {
@@ -149,10 +153,17 @@ export class Dispatcher {
     const { link, runner } = this.#parts;
     const [slot, sentAt] = [identity.takeSlot(), performance.now()];
     const picks = choices.map(({ entry, count }) => ({ ticket: entry.ticket as TicketId, count }));
-    const takes = await claim(link, identity.id, slot, picks).catch((error) => {
+    // On the bare connection, so that a conflict comes back here to be planned around.
+    const takes = await claim(await link.connection(), identity.id, slot, picks).catch((error) => {
+      if (isConflict(error)) return undefined;
       identity.lose(slot);
       throw error;
     });
+    if (!takes) {
+      identity.open(slot, 0);
+      for (const { entry } of choices) entry.contestedUntil = performance.now() + KEEP_AWAY;
+      return;
+    }
     // If this worker was declared dead meanwhile, these commands have been handed to others.
     if (identity.dead) return;
     const open = identity.open(

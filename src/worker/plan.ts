@@ -1,6 +1,6 @@
 import type { Board, Entry, Tenant } from "./board.ts";
 import type { Controls, Gate, LaneRules } from "./controls.ts";
-import type { Served } from "./served.ts";
+import { LOOKAHEAD, type Served } from "./served.ts";
 
 /** What a worker can take on now. */
 export interface Room {
@@ -63,6 +63,19 @@ export function trim(choices: readonly Choice[], kind: "permits" | "rates", allo
   });
 }
 
+/**
+ * Claims on one ticket conflict, so busy workers spread over neighbouring ones. Only for quick commands,
+ * where the order then slips by moments, and never past a lower priority.
+ */
+function yieldsTo(entry: Entry, next: Entry | undefined): boolean {
+  if (!entry.contestedUntil || entry.contestedUntil < performance.now()) return false;
+  return (
+    entry.lane.command.runsWithin(2 * LOOKAHEAD) > 0 &&
+    next?.lane === entry.lane &&
+    next.key[4] === entry.key[4]
+  );
+}
+
 /** Chooses what to claim next: tenants take turns, and within a tenant the order is priority, then age. */
 export class Planner implements Plan {
   frontier: Entry | undefined;
@@ -109,7 +122,8 @@ export class Planner implements Plan {
         lane: { command },
       } = entry;
       const rules = this.#controls.rulesOf(lane);
-      if (rules.paused || this.#board.unrouted.has(lane)) continue;
+      if (rules.paused || this.#board.unrouted.has(lane) || yieldsTo(entry, tenant.entries[position + 1]))
+        continue;
       const allowed = Math.min(
         this.#permits.left(rules.permits, command),
         this.#rates.left(rules.rates, command),

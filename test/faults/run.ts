@@ -181,6 +181,9 @@ export class Run {
           (error) => error,
         );
       if (/No space left|File too large/.test(error?.message)) return this.log(error.message);
+      const { exitCode, signalCode } = this.database.child;
+      if ((exitCode ?? signalCode) !== null)
+        return this.log(`The database ended with ${exitCode ?? signalCode}.`);
     }
     throw new Error("The disk is full, yet writes succeed.");
   }
