@@ -18,15 +18,15 @@ const SUITES: Record<string, Suite> = {
   throughput,
   latency,
   scaling,
-  backends,
-  flow,
-  watched,
-  fanIn,
+  startup,
   reaction,
   dataLayer,
   http,
-  startup,
+  watched,
+  flow,
   million,
+  fanIn,
+  backends,
 };
 const QUICK = ["throughput", "latency"];
 
@@ -55,6 +55,6 @@ for (const name of names) {
     process.exitCode = 1;
   }
   await bench.close();
+  if (values.write) writeReport(bench.rows);
 }
 printReport(bench.rows);
-if (values.write && !process.exitCode) writeReport(bench.rows);
