@@ -21,6 +21,14 @@ export interface Change<T> {
   value: T;
 }
 
+type Listener = (change: Change<unknown>) => void;
+
+/** A reply, or with no `id` a notification. */
+interface Frame {
+  id?: unknown;
+  result?: { id: Uuid; action: Change<unknown>["action"] | "KILLED"; result: unknown };
+}
+
 /** The socket closed with a request unanswered. */
 export class ConnectionLostError extends ConnectionError {}
 
@@ -55,6 +63,7 @@ export class Connection implements Database {
   #engine!: WebSocketEngine;
   #socket: WatchedSocket | undefined;
   #dialect!: Dialect;
+  #listeners: Map<string, Listener> | undefined;
   #unanswered = 0;
   #openTransactions = 0;
 
@@ -127,15 +136,12 @@ export class Connection implements Database {
 
   /** Starts a LIVE query, which ends silently with the socket. Returns the function that kills it. */
   async live<T>(query: BoundQuery | string, onChange: (change: Change<T>) => void): Promise<() => void> {
+    this.#listeners ??= this.#takeOverNotifications();
+    const listeners = this.#listeners;
     const [id] = await this.query<[Uuid]>(query);
-    const messages = this.#engine.liveQuery(id)[Symbol.asyncIterator]();
-    void (async () => {
-      for (let next = await messages.next(); !next.done; next = await messages.next()) {
-        if (next.value.action !== "KILLED") onChange(next.value as Change<T>);
-      }
-    })();
+    listeners.set(String(id), onChange as Listener);
     return () => {
-      void messages.return?.();
+      listeners.delete(String(id));
       // A failure means that the socket has gone, and the query with it.
       this.call("kill", [id]).catch(() => {});
     };
@@ -144,6 +150,22 @@ export class Connection implements Database {
   async close(): Promise<void> {
     this.#socket?.hold(true);
     await this.sdk.close();
+  }
+
+  /**
+   * The engine can go on notifying for a killed query, and the SDK keeps what nobody listens to for as long as
+   * the socket lives. So a connection that uses `live()` routes its own notifications, and drops the rest.
+   */
+  #takeOverNotifications(): Map<string, Listener> {
+    const listeners = new Map<string, Listener>();
+    const engine = this.#engine as unknown as { handleRpcResponse(frame: Frame): void };
+    const handleReply = engine.handleRpcResponse.bind(engine);
+    engine.handleRpcResponse = (frame) => {
+      if (frame.id != null || !frame.result) return handleReply(frame);
+      const { id, action, result } = frame.result;
+      if (action !== "KILLED") listeners.get(String(id))?.({ action, value: result });
+    };
+    return listeners;
   }
 
   /** Sees every request, also those made through the SDK's own methods. */

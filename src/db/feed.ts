@@ -6,6 +6,7 @@ const FLOOD_NOTIFICATIONS = 250;
 const FLOOD_REST = 2000;
 
 const POLL_WHILE_LIVE = 1000;
+const LONGEST_POLL = 5000;
 const POLL_WHILE_BLIND = 25;
 
 /** Starts LIVE queries, whose handlers each call `count`, and returns the functions that stop them. */
@@ -43,11 +44,11 @@ export class Feed {
     return true;
   }
 
-  /** How long to wait between polls that each take `cost` milliseconds. */
-  pollDelay(cost: number): number {
+  /** How long to wait between polls that each take `cost` milliseconds. Longer once nothing has happened for `idle`. */
+  pollDelay(cost: number, idle = 0): number {
     return this.#stops
-      ? Math.max(POLL_WHILE_LIVE, Math.min(cost * 20, 5000))
-      : Math.max(POLL_WHILE_BLIND, Math.min(cost * 12, 5000));
+      ? Math.max(POLL_WHILE_LIVE, Math.min(Math.max(cost * 20, idle), LONGEST_POLL))
+      : Math.max(POLL_WHILE_BLIND, Math.min(cost * 12, LONGEST_POLL));
   }
 
   stop(): void {

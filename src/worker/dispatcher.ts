@@ -37,6 +37,8 @@ export interface DispatcherParts {
  */
 export class Dispatcher {
   readonly loop: Loop;
+  /** When it last claimed, or started. */
+  lastClaim = performance.now();
   readonly #parts: DispatcherParts;
   readonly #board: Board;
   readonly #scout: Scout;
@@ -87,7 +89,7 @@ export class Dispatcher {
     const { endedAt, cost } = this.#scout.lastSweep;
     return this.#sweepWanted || this.#scout.sweeping
       ? 0
-      : endedAt + this.#feed.pollDelay(cost) - performance.now();
+      : endedAt + this.#feed.pollDelay(cost, endedAt - this.lastClaim) - performance.now();
   }
 
   async #step(): Promise<number> {
@@ -172,6 +174,7 @@ export class Dispatcher {
     );
     const claimedAt = performance.now();
     this.#claimTime = claimedAt - sentAt;
+    this.lastClaim = claimedAt;
     const jobs = choices.flatMap(({ entry, rules }, index): Job[] => {
       const { rows, left } = takes[index] as Take;
       if (left === undefined) this.#board.miss(entry);

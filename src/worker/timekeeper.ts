@@ -15,6 +15,7 @@ export class Timekeeper {
   readonly #link: Link;
   readonly #feed: Feed;
   readonly #onSignal: (topic: Topic) => void;
+  #lastFired = performance.now();
   #versions = new Map<Topic, string>();
   /** Where to read on from, past the deleted keys. Each poll starts over. */
   #cursor: Key = [];
@@ -58,7 +59,8 @@ export class Timekeeper {
   }
 
   get #untilPoll(): number {
-    return this.#lastPoll.at + this.#feed.pollDelay(this.#lastPoll.cost) - performance.now();
+    const { at, cost } = this.#lastPoll;
+    return at + this.#feed.pollDelay(cost, at - this.#lastFired) - performance.now();
   }
 
   async #step(): Promise<number> {
@@ -79,6 +81,7 @@ export class Timekeeper {
     if (last) {
       await fireTimers(this.#link, due);
       this.fired += due.length;
+      this.#lastFired = performance.now();
       this.#cursor = last.id;
       return 0;
     }

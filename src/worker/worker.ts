@@ -33,6 +33,8 @@ import { Timekeeper } from "./timekeeper.ts";
 
 /** How long a stopping worker waits for a database that is not answering. */
 const LAST_WRITES = 5000;
+/** An idle worker folds the counts rarely: busy ones do it often, and so do readers that find it behind. */
+const [IDLE_AFTER, IDLE_FOLD] = [5000, 20_000];
 
 /** Waits for `work`, for `ms` at most, or until `signal` aborts. */
 async function within(ms: number, work: Promise<unknown>, signal?: AbortSignal): Promise<void> {
@@ -109,7 +111,10 @@ export class WorkerProcess {
     this.#upkeep = [
       () => checkOwnership(link, this.#runner),
       () => pruner.step(),
-      () => foldCounts(link),
+      async () => {
+        const delay = await foldCounts(link);
+        return delay > 0 && performance.now() - this.#dispatcher.lastClaim > IDLE_AFTER ? IDLE_FOLD : delay;
+      },
       () => tidy(link),
     ].map((step) => new Loop(step, onError));
     this.#archive = archive;
