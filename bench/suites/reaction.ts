@@ -8,7 +8,7 @@ import { OURS, setUp } from "../entrants.ts";
 import { now } from "../system.ts";
 import { databaseOf } from "../systems/ours.ts";
 
-const IDLE = 10_000;
+const IDLE = 45_000;
 
 function processStat({ process: { pid } }: Child): { cpuMs: number; megabytes: number } {
   const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1]?.split(" ").map(Number) ?? [];
