@@ -2,9 +2,7 @@ import type { Database } from "../db/database.ts";
 import { from } from "../orm/builders.ts";
 import { type CommandResult, isFinished } from "../registry/command-result.ts";
 import { type CommandId, idText } from "./ids.ts";
-import { endOf } from "./ranges.ts";
 import type { CommandRow } from "./row.ts";
-import { Children } from "./tables.ts";
 
 function inOrder<Row extends { id: CommandId }>(
   ids: readonly CommandId[],
@@ -61,9 +59,4 @@ export function toCommandResult(row: CommandRow): CommandResult {
     updated: row.updated ?? row.created,
     started: row.started,
   } satisfies Omit<CommandResult, keyof typeof methods>);
-}
-
-/** The commands that a command's handler submitted, oldest first. */
-export async function readChildIds(db: Database, id: CommandId): Promise<CommandId[]> {
-  return (await Children.using(db).getRange({ gt: [id], lte: endOf([id]) })).map(({ child }) => child);
 }
