@@ -101,9 +101,9 @@ test("SIGTERM finishes running work, and a second signal hands the rest back at 
   const later = await queue.submitCommand("job", "run", {});
   writeFileSync(join(cwd, "go"), "");
   await queue.waitForCommand(finishing);
-  await expect
-    .poll(() => worker.child.kill("SIGTERM") && worker.output.stdout, { interval: 100 })
-    .toMatch("Handing running commands back");
+  // Signals that come close together count as one, so it is sent until it is heard.
+  const insist = setInterval(() => worker.child.kill("SIGTERM"), 100);
+  await worker.prints("Handing running commands back").finally(() => clearInterval(insist));
   expect((await worker.exited).code).toBe(0);
   expect(await queue.getCommandStatuses([endless, later])).toMatchObject(
     Array(2).fill({ status: "new", attempts: 0 }),
