@@ -1,4 +1,4 @@
-import { type Backend, field, model } from "../dist/src/orm/index.js";
+import { type Backend, field, model } from "../dist/orm.js";
 
 export interface NewEvent {
   user: string;

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { writeSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { command } from "../dist/src/index.js";
+import { command } from "../dist/index.js";
 import { now } from "./system.ts";
 
 const report = (): unknown => writeSync(3, `${JSON.stringify({ at: now() })}\n`);

@@ -1,5 +1,5 @@
 // Streams a ClickHouse table in a process of its own, so that the peak memory is the stream's alone.
-import { clickhouseBackend } from "../dist/src/orm/clickhouse/index.js";
+import { clickhouseBackend } from "../dist/orm-clickhouse.js";
 import { eventModel } from "./event-model.ts";
 
 const backend = clickhouseBackend({ url: process.argv[2] });

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
@@ -21,11 +21,4 @@ export function bundleWeb(): Map<string, string> {
     write: false,
   });
   return new Map(outputFiles.map(({ path, text }) => [basename(path), text]));
-}
-
-/** Writes them where the compiled server looks for them. */
-export function writeWeb(dist: string): void {
-  const folder = join(dist, "src/web");
-  mkdirSync(folder, { recursive: true });
-  for (const [name, text] of bundleWeb()) writeFileSync(join(folder, name), text);
 }

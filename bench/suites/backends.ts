@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { createClient as createClickHouse } from "@clickhouse/client";
 import { createClient as createRedis } from "redis";
-import { clickhouseBackend } from "../../dist/src/orm/clickhouse/index.js";
-import { redisBackend } from "../../dist/src/orm/redis/index.js";
+import { clickhouseBackend } from "../../dist/orm-clickhouse.js";
+import { redisBackend } from "../../dist/orm-redis.js";
 import type { Bench, Suite } from "../bench.ts";
 import { eventModel, type NewEvent, newEvents } from "../event-model.ts";
 

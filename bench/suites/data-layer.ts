@@ -1,7 +1,7 @@
 import { Surreal } from "surrealdb";
 import { z } from "zod";
-import { createPool } from "../../dist/src/db/index.js";
-import { model } from "../../dist/src/orm/index.js";
+import { createPool } from "../../dist/db.js";
+import { model } from "../../dist/orm.js";
 import type { Suite } from "../bench.ts";
 import { OURS, setUp } from "../entrants.ts";
 import { STORE_OWNER } from "../servers.ts";

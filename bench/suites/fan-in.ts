@@ -1,4 +1,4 @@
-import { command, createQueue, startWorker, workflow } from "../../dist/src/index.js";
+import { command, createQueue, startWorker, workflow } from "../../dist/index.js";
 import type { Bench, Suite } from "../bench.ts";
 import { OURS, setUp } from "../entrants.ts";
 import { now } from "../system.ts";

@@ -1,19 +1,18 @@
 import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { Agent, request } from "node:http";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { createAccess } from "../../dist/src/access/index.js";
-import { createPool } from "../../dist/src/db/index.js";
-import { command, startWorker } from "../../dist/src/index.js";
+import { createAccess } from "../../dist/access.js";
+import { createPool } from "../../dist/db.js";
+import { command, startWorker } from "../../dist/index.js";
 import type { Suite } from "../bench.ts";
 import { OURS, setUp } from "../entrants.ts";
+import { type NextRequest, postUntil } from "../http-load.ts";
 import { databaseOf } from "../systems/ours.ts";
 
 const CONNECTIONS = 64;
-const WARM_UP = 1000;
+const WARM_UP = 2000;
 const MEASURE = 3000;
 const KEYED = "each with an Idempotency-Key";
 
@@ -32,31 +31,20 @@ async function serve(database: Record<string, string>): Promise<{ url: string; s
   return { url, stop };
 }
 
-async function submit(url: string, agent: Agent, headers: Record<string, string>, n: number): Promise<void> {
-  const sent = request(`${url}/v1/commands`, { method: "POST", agent, headers });
-  const [response] = await once(
-    sent.end(JSON.stringify({ app: "bench", name: "http", args: { n } })),
-    "response",
-  );
-  await once(response.resume(), "end");
-  if (response.statusCode !== 201) throw new Error(`A submit was answered with ${response.statusCode}.`);
-}
-
 let sent = 0;
 
-/** Each connection sends its next request once the last is answered. Returns the answers a second. */
+/** Returns the answers a second. */
 async function submitFor(ms: number, url: string, token: string, keyed: boolean): Promise<number> {
-  const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS });
   const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
-  const [started, before] = [performance.now(), sent];
-  const connection = async (): Promise<void> => {
-    while (performance.now() - started < ms) {
-      const n = sent++;
-      await submit(url, agent, keyed ? { ...headers, "idempotency-key": `k${n}` } : headers, n);
-    }
-  };
-  await Promise.all(Array.from({ length: CONNECTIONS }, connection)).finally(() => agent.destroy());
-  return ((sent - before) * 1000) / (performance.now() - started);
+  const next: NextRequest = () => ({
+    headers: keyed ? { ...headers, "idempotency-key": `k${sent}` } : headers,
+    body: JSON.stringify({ app: "bench", name: "http", args: { n: sent++ } }),
+  });
+  const started = performance.now();
+  const answers = await Promise.all(
+    Array.from({ length: CONNECTIONS }, () => postUntil(started + ms, new URL("/v1/commands", url), next)),
+  );
+  return (answers.reduce((sum, count) => sum + count) * 1000) / (performance.now() - started);
 }
 
 /** How long a stream stays open after its token is revoked, which is done just after a check. */

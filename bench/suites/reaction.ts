@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createQueue } from "../../dist/src/index.js";
+import { createQueue } from "../../dist/index.js";
 import type { Suite } from "../bench.ts";
 import { type Child, startChild } from "../child.ts";
 import { OURS, setUp } from "../entrants.ts";

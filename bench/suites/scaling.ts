@@ -1,4 +1,4 @@
-import { createQueue } from "../../dist/src/index.js";
+import { createQueue } from "../../dist/index.js";
 import type { Bench, Suite } from "../bench.ts";
 import { startTask } from "../child.ts";
 import { OURS, setUp } from "../entrants.ts";

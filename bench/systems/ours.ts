@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { command, createQueue, startWorker, type Worker } from "../../dist/src/index.js";
+import { command, createQueue, startWorker, type Worker } from "../../dist/index.js";
 import { STORE_OWNER } from "../servers.ts";
 import type { Args, Setup, System } from "../system.ts";
 

@@ -28,7 +28,7 @@ const HEADERS = {
 let bundled: Promise<Map<string, string>> | undefined;
 
 async function readAsset(name: string): Promise<string> {
-  if (!import.meta.url.endsWith(".ts")) return readFile(new URL(`../web/${name}`, import.meta.url), "utf8");
+  if (!import.meta.url.endsWith(".ts")) return readFile(new URL(`web/${name}`, import.meta.url), "utf8");
   // Run from source, where nothing has been built.
   const bundler = new URL("../../scripts/bundle-web.ts", import.meta.url).href;
   bundled ??= import(bundler).then(({ bundleWeb }) => bundleWeb());

@@ -109,7 +109,9 @@ export class TableSchema implements TableOptions {
 
   /** @internal Validates a whole record for writing. */
   forWrite(data: unknown, root = this.table): AnyRow {
-    this.#writer ??= this.mode === "schemafull" ? z.strictObject(this.#shape) : z.looseObject(this.#shape);
+    this.#writer ??= z.compile(
+      this.mode === "schemafull" ? z.strictObject(this.#shape) : z.looseObject(this.#shape),
+    );
     return this.check(this.#writer, data, root, "write");
   }
 
@@ -118,8 +120,10 @@ export class TableSchema implements TableOptions {
     const key = JSON.stringify(skip.filter((name) => this.fields.has(name)));
     let reader = this.#readers.get(key);
     if (!reader) {
-      reader = z.looseObject(
-        Object.fromEntries(Object.entries(this.#shape).filter(([name]) => !skip.includes(name))),
+      reader = z.compile(
+        z.looseObject(
+          Object.fromEntries(Object.entries(this.#shape).filter(([name]) => !skip.includes(name))),
+        ),
       );
       this.#readers.set(key, reader);
     }

@@ -52,7 +52,10 @@ export function newRecord(
   data: unknown,
   root = table,
 ): AnyRow {
-  const { id, ...fields } = dataOf(table, data);
+  const given = dataOf(table, data);
+  // Most records come without an id, and copying each would be much of a bulk insert's time.
+  if (schema && !("id" in given)) return schema.forWrite(given, root);
+  const { id, ...fields } = given;
   const record = schema ? schema.forWrite(fields, root) : fields;
   return id === undefined ? record : { ...record, id: recordIdOf(table, id) };
 }

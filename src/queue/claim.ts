@@ -1,10 +1,11 @@
 import type { RecordId } from "surrealdb";
 import type { Database } from "../db/database.ts";
-import { IN_SEQUENCE, refuse, type Slot } from "./fence.ts";
+import { IN_SEQUENCE, isRefusal, refuse, type Slot } from "./fence.ts";
 import { groupBy } from "./groups.ts";
 import { type CommandId, idText } from "./ids.ts";
 import { pauseIdsOf } from "./pause.ts";
 import type { ClaimedRow, CommandRow } from "./row.ts";
+import { SHORTEST_RUN, writesRanges } from "./runs.ts";
 import type { TicketId } from "./tickets.ts";
 import { NOW } from "./time.ts";
 
@@ -12,6 +13,7 @@ import { NOW } from "./time.ts";
 export interface Pick {
   ticket: TicketId;
   count: number;
+  consecutive: boolean;
 }
 
 /** What came of one pick. */
@@ -37,30 +39,37 @@ interface Reply {
 const PUT_BACK_EARLY = `LET $command_batch = false;
   UPDATE $tried[WHERE status = 'new' AND run_at > $now] SET run_at = run_at + 1us RETURN NONE`;
 
+const RANGES = `array::flatten(SELECT VALUE IF ids {
+  [type::record('command', record::id(ids[0])..=record::id(ids[$]))] } ELSE { [] } FROM $takes)`;
+
 // Each mention of a parameter copies it, and a closure costs twice what a SELECT over an array does.
-const CLAIM = `{
-  LET $command_batch = true;
-  LET $now = ${NOW};
-  IF !$worker.beat_at { ${refuse("dead")} };
-  IF $pauses[WHERE since] { ${refuse("paused")} };
-  ${IN_SEQUENCE};
-  LET $takes = SELECT *, array::len(ticket.ids ?? []) AS had, array::slice(ticket.ids ?? [], 0, count) AS ids FROM $picks;
-  LET $tried = array::flatten($takes.ids);
-  LET $rows = UPDATE $tried SET status = 'running', claim = $token_of_claim, started = $now, updated = $now
-    WHERE (status ?? 'new') = 'new' AND run_at <= $now RETURN BEFORE;
-  LET $won = array::len($rows);
-  LET $whole = $won = array::len($tried);
-  DELETE $takes[WHERE had <= count].ticket;
-  FOR $take IN $takes[WHERE had > count] { UPDATE $take.ticket SET ids = array::slice(ids, $take.count) RETURN NONE };
-  IF $won > 0 {
-    UPSERT $slot.id SET sequence = $slot.sequence, claim = $token_of_claim, ids = $tried RETURN NONE;
-    CREATE command_event:['running', time::micros($now), $token_of_claim] SET kind = 'running', groups = IF $whole { $takes.{ app, name, tenant, was, ids } }
-      ELSE { $rows.map(|$row| { app: $row.app, name: $row.name, tenant: $row.tenant ?? '', was: 'new', ids: [$row.id] }) }
-      RETURN NONE;
-  };
-  IF !$whole { ${PUT_BACK_EARLY} };
-  RETURN { rows: $rows, now: $now, had: $takes.had, tried: IF !$whole { $tried } };
-}`;
+function statement(byRange: boolean): string {
+  return `{
+    LET $command_batch = true;
+    LET $now = ${NOW};
+    IF !$worker.beat_at { ${refuse("dead")} };
+    IF $pauses[WHERE since] { ${refuse("paused")} };
+    ${IN_SEQUENCE};
+    LET $takes = SELECT *, array::len(ticket.ids ?? []) AS had, array::slice(ticket.ids ?? [], 0, count) AS ids FROM $picks;
+    LET $tried = array::flatten($takes.ids);
+    LET $running = { status: 'running', claim: $token_of_claim, started: $now, updated: $now };
+    LET $rows = UPDATE ${byRange ? RANGES : "$tried"} MERGE $running
+      WHERE (status ?? 'new') = 'new' AND run_at <= $now RETURN BEFORE;
+    LET $won = $rows.id;
+    LET $whole = $won = $tried;
+    ${byRange ? `IF !$whole { ${refuse("unexpected")} };` : ""}
+    DELETE $takes[WHERE had <= count].ticket;
+    FOR $take IN $takes[WHERE had > count] { UPDATE $take.ticket SET ids = array::slice(ids, $take.count) RETURN NONE };
+    IF $won {
+      UPSERT $slot.id SET sequence = $slot.sequence, claim = $token_of_claim, ids = $won RETURN NONE;
+      CREATE command_event:['running', time::micros($now), $token_of_claim] SET kind = 'running', groups = IF $whole { $takes.{ app, name, tenant, was, ids } }
+        ELSE { $rows.map(|$row| { app: $row.app, name: $row.name, tenant: $row.tenant ?? '', was: 'new', ids: [$row.id] }) }
+        RETURN NONE;
+    };
+    IF !$whole { ${PUT_BACK_EARLY} };
+    RETURN { rows: $rows, now: $now, had: $takes.had, tried: IF !$whole { $tried } };
+  }`;
+}
 
 function takesOf({ rows, now, had, tried }: Reply, picks: readonly Pick[], token: string): Take[] {
   const byId = tried && new Map(rows.map((row) => [idText(row.id), row]));
@@ -105,12 +114,14 @@ export async function claim(
   }));
   const pauses = groupBy(named, ({ app, name }) => `${app}\0${name}`).flatMap(([first]) => pauseIdsOf(first));
   const token = `${worker.id}.${slot.sequence}`;
-  const [reply] = await db.query<[Reply]>(CLAIM, {
-    worker,
-    slot,
-    picks: named,
-    pauses,
-    token_of_claim: token,
-  });
+  const variables = { worker, slot, picks: named, pauses, token_of_claim: token };
+  const run = (byRange: boolean): Promise<[Reply]> => db.query(statement(byRange), variables);
+  const suitsRanges =
+    writesRanges(await db.dialect()) &&
+    picks.every(({ consecutive }) => consecutive) &&
+    picks.reduce((sum, { count }) => sum + count, 0) >= picks.length * SHORTEST_RUN;
+  const [reply] = await run(suitsRanges).catch((error) =>
+    isRefusal(error, "unexpected") ? run(false) : Promise.reject(error),
+  );
   return takesOf(reply, picks, token);
 }

@@ -1,8 +1,10 @@
+import { BoundIncluded, type RecordId, RecordIdRange } from "surrealdb";
 import type { Database } from "../db/database.ts";
 import { refuse } from "./fence.ts";
 import { groupBy } from "./groups.ts";
 import { idText } from "./ids.ts";
 import type { Outcome } from "./outcome.ts";
+import { SHORTEST_RUN, splitRuns, writesRanges } from "./runs.ts";
 import { NOW } from "./time.ts";
 
 // Refusing from within WHERE saves a fifth of the engine's time over testing each UPDATE's result.
@@ -27,8 +29,18 @@ function likeness({ result, bytes }: Outcome): string | undefined {
   return bytes < 400 && Object.values(result as object).every(isExact) ? JSON.stringify(result) : undefined;
 }
 
+function asRanges(ids: readonly RecordId[]): (RecordId | RecordIdRange)[] {
+  const sorted = ids.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  return splitRuns(sorted, ({ id }) => id).flatMap((run): (RecordId | RecordIdRange)[] => {
+    const [{ table, id: first }, { id: last }] = [run[0], run.at(-1) as RecordId];
+    return run.length < SHORTEST_RUN
+      ? run
+      : [new RecordIdRange(table, new BoundIncluded(first), new BoundIncluded(last))];
+  });
+}
+
 /** Most handlers return nothing, or a constant, and one statement for all of those costs a third less. */
-function partsOf(outcomes: readonly Outcome[]) {
+function partsOf(outcomes: readonly Outcome[], byRange: boolean) {
   const parts = { distinct: [] as object[], alike: [] as object[], discarded: [] as object[] };
   for (const members of groupBy(outcomes, ({ claim }) => claim)) {
     const [{ claim }] = members;
@@ -37,8 +49,9 @@ function partsOf(outcomes: readonly Outcome[]) {
       outcome.remove ? "" : (likeness(outcome) ?? idText(outcome.id)),
     )) {
       const [{ id, result, remove }] = same;
+      const ids = same.map(({ id }) => id);
       if (remove || same.length > 1)
-        parts[remove ? "discarded" : "alike"].push({ claim, result, ids: same.map(({ id }) => id) });
+        parts[remove ? "discarded" : "alike"].push({ claim, result, ids: byRange ? asRanges(ids) : ids });
       else done.push({ id, result });
     }
     if (done.length > 0) parts.distinct.push({ claim, done });
@@ -56,7 +69,7 @@ export async function complete(db: Database, outcomes: readonly Outcome[]): Prom
     const [ids, durations] = [members.map(({ id }) => id), members.map(({ duration }) => duration)];
     return { app, name, tenant, ids, durations, was: "running", removed: remove || undefined };
   });
-  const parts = partsOf(outcomes);
+  const parts = partsOf(outcomes, writesRanges(await db.dialect()));
   const statements = Object.entries(PARTS)
     .filter(([form]) => parts[form as keyof typeof PARTS].length > 0)
     .map(([form, statement]) => `FOR $part IN $${form} { LET $held = $part.claim; ${statement}; };`);

@@ -14,7 +14,7 @@ export function ownedBy(held: string): string {
 }
 
 /** Why the database turned a worker's statement down. */
-export type Refusal = "stale" | "dead" | "paused";
+export type Refusal = "stale" | "dead" | "paused" | "unexpected";
 
 /** SurrealQL that aborts the transaction with a {@link Refusal}. */
 export function refuse(reason: Refusal): string {

@@ -4,6 +4,7 @@ import { mapWithScope } from "./closures.ts";
 import { createFrom, type Draft, dueTime, isPlain } from "./draft.ts";
 import { chunks, groupBy } from "./groups.ts";
 import type { CommandId } from "./ids.ts";
+import { splitRuns } from "./runs.ts";
 import { TICKET_SIZE } from "./tickets.ts";
 import { NOW } from "./time.ts";
 
@@ -13,7 +14,8 @@ const STAMPED_2X = `{ id: $row.id, app: $row.app, name: $row.name, args: $row.ar
   user: $row.user, priority: $row.priority, args_bytes: $row.args_bytes, trace: $row.trace, status: 'new', created: $now, updated: $now }`;
 
 const TICKET = `{
-  id: [$group.app, $group.name, $group.tenant, '', $group.rank, $micros, $group.key], ids: $group.ids, item_bytes: $group.item_bytes
+  id: [$group.app, $group.name, $group.tenant, '', $group.rank, $micros, $group.key], ids: $group.ids, item_bytes: $group.item_bytes,
+  consecutive: $group.consecutive
 }`;
 
 /** It goes last in its transaction: a LET outlives its block, and would silence the event for what follows. */
@@ -56,6 +58,7 @@ function batchedVariables(drafts: readonly Draft[]) {
       key: `${members.at(-1)?.id.id}~`,
       ids: members.map(({ id }) => id),
       item_bytes: Math.max(...members.map(({ args_bytes = 0 }) => args_bytes)) || undefined,
+      consecutive: (members.length > 1 && splitRuns(members, ({ id }) => id.id).length === 1) || undefined,
     })),
   );
   return { rows: drafts.map(({ bytes, ...row }) => row), groups, batch: drafts[0]?.id.id };

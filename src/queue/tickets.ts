@@ -31,9 +31,11 @@ export interface TicketSummary {
   size: number;
   /** Set when its commands' arguments are large. */
   item_bytes?: number;
+  /** Set when its commands' keys are one run. */
+  consecutive?: boolean;
 }
 
-const SUMMARY = "id, array::len(ids) AS size, item_bytes";
+const SUMMARY = "id, array::len(ids) AS size, item_bytes, consecutive";
 
 export async function scanTickets(db: Database, scans: readonly Scan[]): Promise<TicketSummary[][]> {
   return (await scanRanges<TicketSummary>(db, "command_ticket", SUMMARY, scans)).pages;

@@ -18,7 +18,8 @@ export interface Entry {
   readonly ticket: TicketId | undefined;
   size: number;
   itemBytes: number;
-  /** Another worker was last seen claiming from it. */
+  readonly consecutive: boolean;
+  /** Until when it counts as one that another worker is claiming from. */
   contestedUntil?: number;
   /** The sweep during which it was last known to be right. */
   sweep: number;
@@ -33,6 +34,12 @@ export interface Tenant {
 }
 
 const FRONTIER = "";
+export const KEEP_AWAY = 500;
+
+/** Notes that another worker is claiming from a ticket, so that this one prefers the next for a while. */
+export function contest(entry: Entry): void {
+  entry.contestedUntil = performance.now() + KEEP_AWAY;
+}
 
 function precedes({ key: a, ticket }: Entry, { key: b, ticket: other }: Entry): boolean {
   if (a[4] !== b[4]) return a[4] < b[4];
@@ -77,21 +84,31 @@ export class Board {
   }
 
   /** Notes a ticket's size; 0 removes it. Returns whether it is work for this worker. */
-  see({ id, size, item_bytes = 0 }: TicketSummary): boolean {
+  see(summary: TicketSummary): boolean {
+    const { id, size } = summary;
     const known = this.#lanes.get(laneName(id.id))?.entries.get(entryName(id.id));
     if (size === 0) {
       if (known) this.remove(known);
       return false;
     }
-    if (known) return Boolean(Object.assign(known, { size, sweep: this.#sweep }));
-    return this.#add(id.id, id, size, item_bytes);
+    if (!known) return this.#add(id.id, summary);
+    if (size < known.size) contest(known);
+    // Tickets only shrink, so a larger size is old news.
+    Object.assign(known, { size: Math.min(size, known.size), sweep: this.#sweep });
+    return true;
+  }
+
+  /** Notes what this worker's own claim left on a ticket. */
+  took(entry: Entry, left: number): void {
+    if (left === 0) this.remove(entry);
+    else Object.assign(entry, { size: left, contestedUntil: undefined, sweep: this.#sweep });
   }
 
   /** Says whether the lane of `key` may hold unread tickets after it, and about how large they are. */
   setFrontier(key: TicketKey, more: boolean, size = 1): void {
     const old = this.#lanes.get(laneName(key))?.entries.get(FRONTIER);
     // The new one goes in first, or the tenant could be left empty and lose its turn.
-    if (more) this.#add(key, undefined, size, 0);
+    if (more) this.#add(key, { size });
     if (old) this.remove(old);
   }
 
@@ -139,10 +156,11 @@ export class Board {
     }
   }
 
-  #add(key: TicketKey, ticket: TicketId | undefined, size: number, itemBytes: number): boolean {
+  #add(key: TicketKey, summary: Partial<TicketSummary> & { size: number }): boolean {
+    const { id: ticket, size, item_bytes: itemBytes = 0, consecutive = false } = summary;
     const lane = this.#lanes.get(laneName(key)) ?? this.#openLane(key);
     if (!lane) return false;
-    const entry = { lane, key, ticket, size, itemBytes, sweep: this.#sweep };
+    const entry = { lane, key, ticket, size, itemBytes, consecutive, sweep: this.#sweep };
     lane.entries.set(ticket ? entryName(key) : FRONTIER, entry);
     lane.tenant.entries.splice(positionFor(lane.tenant.entries, entry), 0, entry);
     return true;

@@ -5,7 +5,7 @@ import { Loop } from "../db/loop.ts";
 import { claim, type Take } from "../queue/claim.ts";
 import { isRefusal } from "../queue/fence.ts";
 import { type TicketId, watchTickets } from "../queue/tickets.ts";
-import { Board } from "./board.ts";
+import { Board, contest } from "./board.ts";
 import { Controls } from "./controls.ts";
 import type { Identity } from "./identity.ts";
 import type { Job } from "./job.ts";
@@ -16,9 +16,6 @@ import { routeSome } from "./router.ts";
 import type { Runner } from "./runner.ts";
 import { Scout } from "./scout.ts";
 import type { Served } from "./served.ts";
-
-/** How long a worker that lost a race for a ticket prefers the next one. */
-const KEEP_AWAY = 500;
 
 /** What the dispatcher needs of the rest of the worker. */
 export interface DispatcherParts {
@@ -154,7 +151,11 @@ export class Dispatcher {
   async #claim(identity: Identity, choices: readonly Choice[]): Promise<void> {
     const { link, runner } = this.#parts;
     const [slot, sentAt] = [identity.takeSlot(), performance.now()];
-    const picks = choices.map(({ entry, count }) => ({ ticket: entry.ticket as TicketId, count }));
+    const picks = choices.map(({ entry, count }) => ({
+      ticket: entry.ticket as TicketId,
+      count,
+      consecutive: entry.consecutive,
+    }));
     // On the bare connection, so that a conflict comes back here to be planned around.
     const takes = await claim(await link.connection(), identity.id, slot, picks).catch((error) => {
       if (isConflict(error)) return undefined;
@@ -163,7 +164,7 @@ export class Dispatcher {
     });
     if (!takes) {
       identity.open(slot, 0);
-      for (const { entry } of choices) entry.contestedUntil = performance.now() + KEEP_AWAY;
+      for (const { entry } of choices) contest(entry);
       return;
     }
     // If this worker was declared dead meanwhile, these commands have been handed to others.
@@ -178,7 +179,7 @@ export class Dispatcher {
     const jobs = choices.flatMap(({ entry, rules }, index): Job[] => {
       const { rows, left } = takes[index] as Take;
       if (left === undefined) this.#board.miss(entry);
-      else this.#board.see({ id: entry.ticket as TicketId, size: left, item_bytes: entry.itemBytes });
+      else this.#board.took(entry, left);
       this.#rates.use(rules.rates, rows.length);
       const shares = rules.permits.map((gate) => this.#permits.shareOf(gate));
       return rows.map((row) => ({

@@ -1,9 +1,11 @@
-import type { Board, Entry, Tenant } from "./board.ts";
+import { type Board, type Entry, KEEP_AWAY, type Tenant } from "./board.ts";
 import type { Controls, Gate, LaneRules } from "./controls.ts";
-import { LOOKAHEAD, type Served } from "./served.ts";
+import type { Served } from "./served.ts";
 
 /** What a worker can take on now. */
 export interface Room {
+  /** How many slots it has in all. */
+  slots: number;
   /** Slots with nothing to run. */
   free: number;
   /** Milliseconds of work that it may claim ahead. */
@@ -64,13 +66,13 @@ export function trim(choices: readonly Choice[], kind: "permits" | "rates", allo
 }
 
 /**
- * Claims on one ticket conflict, so busy workers spread over neighbouring ones. Only for quick commands,
- * where the order then slips by moments, and never past a lower priority.
+ * Claims on one ticket conflict, so busy workers spread over neighbouring ones. Only where the ticket will be used
+ * up within moments, which is as far as the order then slips, and never past a lower priority.
  */
-function yieldsTo(entry: Entry, next: Entry | undefined): boolean {
+function yieldsTo(entry: Entry, next: Entry | undefined, slots: number): boolean {
   if (!entry.contestedUntil || entry.contestedUntil < performance.now()) return false;
   return (
-    entry.lane.command.runsWithin(2 * LOOKAHEAD) > 0 &&
+    entry.lane.command.runsWithin(slots * KEEP_AWAY) >= entry.size &&
     next?.lane === entry.lane &&
     next.key[4] === entry.key[4]
   );
@@ -122,7 +124,11 @@ export class Planner implements Plan {
         lane: { command },
       } = entry;
       const rules = this.#controls.rulesOf(lane);
-      if (rules.paused || this.#board.unrouted.has(lane) || yieldsTo(entry, tenant.entries[position + 1]))
+      if (
+        rules.paused ||
+        this.#board.unrouted.has(lane) ||
+        yieldsTo(entry, tenant.entries[position + 1], this.#room.slots)
+      )
         continue;
       const allowed = Math.min(
         this.#permits.left(rules.permits, command),

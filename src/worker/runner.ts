@@ -26,7 +26,7 @@ const SUSPECT_AFTER = 2;
 /** Those running may be waiting for work that this worker has stopped taking, so give up being alone. */
 const MAX_WAIT_TO_BE_ALONE = 5000;
 
-const NO_ROOM: Room = { free: 0, ahead: 0, count: 0 };
+const NO_ROOM: Room = { slots: 0, free: 0, ahead: 0, count: 0 };
 
 const isSuspect = (job: Job | undefined): boolean =>
   (job?.row.crashes ?? 0) >= SUSPECT_AFTER && !job?.row.crashed;
@@ -60,7 +60,7 @@ export class Runner {
       ready.reduce((left, { command }) => left - command.estimate, whole),
     );
     // Waiting for half the lookahead to be used keeps claims large.
-    return free > 0 || ahead >= whole / 2 ? { free, ahead, count: MAX_CLAIM } : NO_ROOM;
+    return free > 0 || ahead >= whole / 2 ? { slots: maxTasks, free, ahead, count: MAX_CLAIM } : NO_ROOM;
   }
 
   add(jobs: readonly Job[]): void {

@@ -1,6 +1,6 @@
 import type { Database } from "../db/database.ts";
 import { archivedUntil } from "../queue/archive-state.ts";
-import { foldCounts, readFolded } from "../queue/counts.ts";
+import { readFolded } from "../queue/counts.ts";
 import { readCursor, readJournal, trimEntries, writeCursor } from "../queue/journal.ts";
 import { dropAbandonedPermits } from "../queue/permits.ts";
 import { dropSpentWindows } from "../queue/rates.ts";
@@ -17,7 +17,6 @@ const PAUSE = 60_000;
  * round the old part of the journal: quickly while that frees something, slowly otherwise.
  */
 export async function tidy(db: Database): Promise<number> {
-  await foldCounts(db);
   // The counts still need whatever is not folded.
   const [old, folded] = [(await readClock(db)) - JOURNAL_RETENTION * 1000, await readFolded(db)];
   let more = false;

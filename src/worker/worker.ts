@@ -113,7 +113,7 @@ export class WorkerProcess {
       () => pruner.step(),
       async () => {
         const delay = await foldCounts(link);
-        return delay > 0 && performance.now() - this.#dispatcher.lastClaim > IDLE_AFTER ? IDLE_FOLD : delay;
+        return Math.max(delay, performance.now() - this.#dispatcher.lastClaim > IDLE_AFTER ? IDLE_FOLD : 0);
       },
       () => tidy(link),
     ].map((step) => new Loop(step, onError));

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { command, createQueue, registry } from "surreal-commands";
 import { expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
@@ -160,10 +161,13 @@ test("importing the package loads no CLI, logger, loader or native code", async 
     "main.js": `import { register } from "node:module"; register("./hooks.js", import.meta.url); await import("surreal-commands");`,
   });
   const loaded = (await startNode(["main.js"], { cwd }).exited).stdout.split("\n");
-  expect(loaded.some((url) => url.endsWith("/client/submitter.js"))).toBe(true);
+  expect(loaded.some((url) => url.endsWith("/dist/index.js"))).toBe(true);
   expect(
-    loaded.filter((url) =>
-      /\/(commander|ink|react|hono|pino|tsx|@surrealdb\/node|src\/cli|src\/http)\//.test(url),
-    ),
+    loaded.filter((url) => /\/(commander|ink|react|hono|pino|tsx|@surrealdb\/node)\//.test(url)),
   ).toEqual([]);
+  const sources = loaded
+    .filter((url) => url.startsWith("file:") && !url.includes("/node_modules/"))
+    .flatMap((url) => readFileSync(new URL(url), "utf8").match(/^\/\/ src\/.*/gm) ?? []);
+  expect(sources).toContain("// src/client/submitter.ts");
+  expect(sources.filter((line) => /src\/(cli|http)\//.test(line))).toEqual([]);
 });

@@ -117,7 +117,7 @@ export class Run {
   async #open() {
     const { site, database, plan } = this;
     await database.open();
-    const { createPool } = await import(pathToFileURL(join(site.folder, "package/dist/src/db/index.js")));
+    const { createPool } = await import(pathToFileURL(join(site.folder, "package/dist/db.js")));
     this.db = createPool({
       url: `ws://127.0.0.1:${database.port}`,
       ...OWNER,

@@ -11,13 +11,16 @@ const EPOCH = Date.now() - Number(process.hrtime.bigint()) / 1e6;
 export const now = () => Number(process.hrtime.bigint()) / 1e6 + EPOCH;
 
 function removeFence(built) {
-  for (const file of ["fence.js", "complete.js"]) {
-    const path = join(built, "dist/src/queue", file);
-    const fenced = readFileSync(path, "utf8");
-    const open = fenced.replace(/claim = (\$\{held\}\.claim|\$held) AND status = 'running'/, "true");
-    if (open === fenced) throw new Error(`Found no fence to remove in ${file}.`);
-    writeFileSync(path, open);
+  const dist = join(built, "dist");
+  let removed = 0;
+  for (const file of readdirSync(dist).filter((name) => name.endsWith(".js"))) {
+    const open = readFileSync(join(dist, file), "utf8").replace(
+      /claim = (\$\{held\}\.claim|\$held) AND status = 'running'/g,
+      () => ++removed && "true",
+    );
+    writeFileSync(join(dist, file), open);
   }
+  if (removed !== 2) throw new Error(`Found ${removed} fences to remove, where the source has two.`);
 }
 
 /** Makes a project in `folder` with a build of its own, and returns what its processes are started with. */

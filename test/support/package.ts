@@ -1,21 +1,11 @@
 import { spawnSync } from "node:child_process";
-import { copyFileSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { buildSync } from "esbuild";
-import { writeWeb } from "../../scripts/bundle-web.ts";
-
-const SOURCES = /^(src\/(?!web\/).*|(?!vitest)[\w-]+)\.ts$/;
+import { copyFileSync, mkdirSync, symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { bundle } from "../../scripts/bundle.ts";
 
 /** Adds type declarations to a built package. It takes seconds, so only runs that compile against it ask. */
 export function declarePackage(folder) {
-  const flags = [
-    "-p",
-    "tsconfig.build.json",
-    "--noCheck",
-    "--emitDeclarationOnly",
-    "--outDir",
-    join(folder, "dist"),
-  ];
+  const flags = ["-p", "tsconfig.build.json", "--outDir", join(folder, "dist/types")];
   const { status, stdout } = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags], {
     encoding: "utf8",
   });
@@ -24,23 +14,7 @@ export function declarePackage(folder) {
 
 /** Compiles the package into `folder`, so that child processes run JavaScript as users do, and start quickly. */
 export function buildPackage(folder) {
-  const files = [
-    ...readdirSync("."),
-    ...readdirSync("src", { recursive: true }).map((name) => `src/${name}`),
-  ];
-  const entryPoints = files.filter((name) => SOURCES.test(name));
-  const { outputFiles } = buildSync({
-    entryPoints,
-    outdir: join(folder, "dist"),
-    outbase: ".",
-    target: "es2023",
-    write: false,
-  });
-  for (const { path, text } of outputFiles) {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text.replace(/((?:from |import |import\()"\.[^"]*)\.ts"/g, '$1.js"'));
-  }
-  writeWeb(join(folder, "dist"));
+  bundle(join(folder, "dist"));
   copyFileSync("package.json", join(folder, "package.json"));
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"), "junction");
 }

@@ -44,13 +44,16 @@ const SQL: Partial<Record<ValueKind, string>> = {
   duration: "Int128",
 };
 
+const [FIRST_TIME, END_OF_TIME] = [Date.UTC(1900, 0), Date.UTC(2300, 0)];
+
 export function scalarType(kind: ValueKind, name: string, timeZone = "UTC"): ColumnType {
   const sql = kind === "datetime" ? `DateTime64(3, '${timeZone}')` : (SQL[kind] ?? "String");
   const codec = scalarCodec(kind, name);
   const encodeTime = (value: unknown): unknown => {
-    const text = codec.encode(value) as string;
+    const text = codec.encode(value);
+    const ms = (value as Date | undefined)?.getTime() ?? Number.NaN;
     // The engine would move any other time to the nearest that it can hold.
-    if (text >= "1900" && text < "2300") return text;
+    if (ms >= FIRST_TIME && ms < END_OF_TIME) return text;
     throw new ValidationError(
       `${name} must be within the years 1900 to 2299, which is what ClickHouse holds.`,
     );

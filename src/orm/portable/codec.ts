@@ -3,7 +3,7 @@ import { UnsupportedError, ValidationError } from "../../errors.ts";
 import { type AnyRow, isPlainObject, own, put } from "../field-path.ts";
 import type { FieldType } from "../field-type.ts";
 import { decimalText, unitsOf } from "./decimal.ts";
-import { formatIsoTime } from "./iso-time.ts";
+import { formatIsoTime, parseIsoTime } from "./iso-time.ts";
 
 /** Turns a field's values into JSON's and back, losing nothing. `null` and `undefined` pass through. */
 export interface Codec {
@@ -42,7 +42,7 @@ const SCALARS = {
   datetime: [
     "a Date",
     (value) => (value instanceof Date && !Number.isNaN(value.getTime()) ? formatIsoTime(value) : undefined),
-    (json: string) => new Date(json),
+    parseIsoTime,
   ],
   decimal: [
     "a decimal of at most 48 digits before the point and 28 after",

@@ -119,12 +119,26 @@ end
 
 -- A write. Redis undoes nothing, so everything is checked first.
 local writes, lifetime, written, claimed = cjson.decode(ARGV[3]), tonumber(ARGV[4]), {}, {}
+-- New records, and their places in index 0, go in groups: a call from Lua costs more than its work.
+local groups, group = {}, nil
 for _, write in ipairs(writes) do
   local key, expected = write[1], write[2]
   if expected then
     if not isUnchanged(key, expected) then return answer('conflict') end
-  elseif written[key] or redis.call('EXISTS', record(key)) == 1 then return answer('exists', key) end
+  elseif written[key] then return answer('exists', key)
+  else
+    if not group or #group.keys == 500 then group = { keys = {}, records = {}, places = {} }; groups[#groups + 1] = group end
+    local n = #group.keys + 1
+    group.keys[n], group.records[n], group.places[2 * n - 1], group.places[2 * n] = key, record(key), '0', key
+  end
   written[key] = true
+end
+for _, group in ipairs(groups) do
+  if redis.call('EXISTS', unpack(group.records)) > 0 then
+    for n, key in ipairs(group.keys) do
+      if redis.call('EXISTS', group.records[n]) == 1 then return answer('exists', key) end
+    end
+  end
 end
 for _, write in ipairs(writes) do
   for _, number in ipairs(write[5]) do
@@ -140,24 +154,44 @@ for _, write in ipairs(writes) do
 end
 
 if not stored then redis.call('SET', base .. '#layout', layout) end
+for _, group in ipairs(groups) do
+  -- A key that has a place already was a record that something else deleted, and left its entries behind.
+  if redis.call('ZADD', index(0), unpack(group.places)) < #group.keys then
+    for _, key in ipairs(group.keys) do remove(key) end
+    redis.call('ZADD', index(0), unpack(group.places))
+  end
+end
+
+local places, listed, pending = {}, {}, 0
+local function flush()
+  for number, scored in ipairs(places) do redis.call('ZADD', index(number), unpack(scored)) end
+  if pending > 0 then redis.call('HSET', entries, unpack(listed)) end
+  places, listed, pending = {}, {}, 0
+end
 for _, write in ipairs(writes) do
-  local key, expected, fields, members = unpack(write)
+  local key, expected, fields, members = write[1], write[2], write[3], write[4]
   if not fields then remove(key)
   else
-    if redis.call('ZADD', index(0), '0', key) == 0 then
-      if expected then unindex(key) else remove(key); redis.call('ZADD', index(0), '0', key) end
-    end
     redis.call('HSET', record(key), unpack(fields))
     if expected then
+      unindex(key)
+      redis.call('ZADD', index(0), '0', key)
       local kept = {}
       for i = 1, #fields, 2 do kept[fields[i]] = true end
       for i = 1, #expected, 2 do
         if not kept[expected[i]] then redis.call('HDEL', record(key), expected[i]) end
       end
     elseif lifetime then expire(key, lifetime) end
-    for number, member in ipairs(members) do redis.call('ZADD', index(number), '0', member) end
-    if #members > 0 then redis.call('HSET', entries, key, cjson.encode(members)) end
+    if #members > 0 then
+      for number = 1, #members do
+        places[number] = places[number] or {}
+        places[number][pending + 1], places[number][pending + 2] = '0', members[number]
+      end
+      listed[pending + 1], listed[pending + 2], pending = key, cjson.encode(members), pending + 2
+      if pending == 1000 then flush() end
+    end
   end
 end
+flush()
 return answer('ok')
 `;

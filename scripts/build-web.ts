@@ -1,3 +1,0 @@
-import { writeWeb } from "./bundle-web.ts";
-
-writeWeb("dist");
