@@ -16,7 +16,7 @@ export {
   type WorkflowCommandOptions,
   workflow,
 } from "./client/workflow.ts";
-export type { Duration } from "./config/duration.ts";
+export type { DurationInput } from "./config/duration.ts";
 export {
   AuthenticationError,
   ClosedError,

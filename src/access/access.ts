@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Duration, duration } from "../config/duration.ts";
+import { type DurationInput, duration } from "../config/duration.ts";
 import { parseOptions } from "../config/issues.ts";
 import type { Database } from "../db/database.ts";
 import { shortText } from "../registry/submit-options.ts";
@@ -61,7 +61,7 @@ export interface Access {
   removeMember(user: string, tenant: string): Promise<boolean>;
 
   /** Returns a new token for a member. Only its hash is stored, so it cannot be shown again. */
-  createToken(user: string, tenant: string, options?: { expiresIn?: Duration }): Promise<string>;
+  createToken(user: string, tenant: string, options?: { expiresIn?: DurationInput }): Promise<string>;
   /** Whom a token stands for, or `undefined` if it is unknown, expired or revoked. */
   verifyToken(token: string): Promise<Membership | undefined>;
   /** Oldest first, with those that have expired. */

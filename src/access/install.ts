@@ -1,6 +1,6 @@
 import { escapeIdent } from "surrealdb";
 import { ConfigError } from "../errors.ts";
-import { applyMigrations } from "../schema/apply.ts";
+import { applyMigrations, newerFormat } from "../schema/apply.ts";
 import { readLedger } from "../schema/ledger.ts";
 import { BUILT_IN_PERMISSIONS, BUILT_IN_ROLES } from "./built-in.ts";
 import type { AccessTables } from "./tables.ts";
@@ -26,7 +26,8 @@ export async function install(tables: AccessTables): Promise<void> {
   const ledger = `${prefix}migration`;
   // The edges are typed by their ends, so the step's name records which tables those are.
   const name = `0001_users_in_${User.table}_and_tenants_in_${Tenant.table}`;
-  const [first] = await readLedger(db, ledger);
+  const [first, later] = await readLedger(db, ledger);
+  if (later) throw newerFormat("The access tables were", later.name);
   if (first && first.name !== name) {
     throw new ConfigError(
       `Access was set up with ${first.name.slice(5).replace(/_in_/g, " in ").replace("_and_", " and ")}, not in ${User.table} and ${Tenant.table}. ` +

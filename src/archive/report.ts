@@ -14,7 +14,7 @@ export interface ReportOptions {
   /** Milliseconds back from now. */
   since: number;
   /** Where a day begins. */
-  timeZone: string;
+  timezone: string;
   app?: string;
   name?: string;
   tenant?: string;
@@ -35,7 +35,7 @@ export interface ReportRow extends Partial<Record<Dimension, string>> {
 
 /** Volume, failures and durations from the archive. Empty if no worker has copied anything yet. */
 export async function readReport({ backend, queue }: Archive, options: ReportOptions): Promise<ReportRow[]> {
-  const { by, since, timeZone, ...filter } = options;
+  const { by, since, timezone, ...filter } = options;
   const filtered = (["app", "name", "tenant"] as const).filter((field) => filter[field] !== undefined);
   const keys = by.map((dimension) => `by_${dimension}`).join(", ");
   const sql = `
@@ -49,7 +49,7 @@ export async function readReport({ backend, queue }: Archive, options: ReportOpt
   const parameters = {
     ...Object.fromEntries(filtered.map((field) => [field, filter[field]])),
     queue,
-    zone: timeZone,
+    zone: timezone,
     since: Math.min(Math.ceil(since), Date.now()),
   };
   const rows = await backend

@@ -6,7 +6,7 @@ import { runInTerminal } from "./dashboard/terminal.ts";
 import { addDatabaseFlags } from "./database-flags.ts";
 import { printJson } from "./output.ts";
 import { clientOf, placeOf } from "./queue-flags.ts";
-import { createProgram } from "./run.ts";
+import { createExecutable } from "./run.ts";
 import { printPainted } from "./screen/paint.ts";
 
 interface DashboardFlags {
@@ -33,7 +33,7 @@ async function show({ once, json, tenant, filter = "" }: DashboardFlags, command
 
 /** The `surreal-commands-dashboard` executable. */
 export function dashboardProgram(): Command {
-  const program = createProgram("surreal-commands-dashboard")
+  const program = createExecutable("surreal-commands-dashboard")
     .description("Shows the queue live, and lets you retry, cancel and pause. Press ? for the keys.")
     .option("--once", "print one snapshot, as it does without a terminal")
     .option("--json", "print one snapshot as JSON")

@@ -1,5 +1,4 @@
 import { type Command, InvalidArgumentError } from "commander";
-import stringWidth from "string-width";
 import { DIMENSIONS, type Dimension } from "../archive/dimensions.ts";
 import { archiveOption, resolveArchive } from "../archive/options.ts";
 import type { ReportRow } from "../archive/report.ts";
@@ -9,21 +8,20 @@ import { readEnvironment } from "../config/environment.ts";
 import { parseOptions } from "../config/issues.ts";
 import { ConfigError } from "../errors.ts";
 import { setArchived } from "../queue/archive-state.ts";
-import { safeLine } from "../terminal-text.ts";
 import { addYesFlag, confirm } from "./confirm.ts";
 import { withDatabase } from "./database.ts";
 import { addDatabaseFlags, databaseFlags } from "./database-flags.ts";
 import { commaList, durationFlag } from "./flag-values.ts";
 import { inform, print, printJson } from "./output.ts";
+import { addNameFlags, filterFlags } from "./queue-flags.ts";
+import { whole } from "./screen/figures.ts";
+import { printPainted } from "./screen/paint.ts";
 
 interface Flags {
   archive?: string;
   by?: Dimension[];
   since?: number;
-  timeZone: string;
-  app?: string;
-  name?: string;
-  tenant?: string;
+  timezone: string;
   json?: boolean;
 }
 
@@ -35,7 +33,7 @@ function dimensions(text: string, earlier?: string[]): string[] {
   throw new InvalidArgumentError(`Choose from ${DIMENSIONS.join(", ")}.`);
 }
 
-function timeZoneFlag(text: string): string {
+function timezoneFlag(text: string): string {
   try {
     return new Intl.DateTimeFormat("en", { timeZone: text }).resolvedOptions().timeZone;
   } catch {
@@ -43,30 +41,23 @@ function timeZoneFlag(text: string): string {
   }
 }
 
-function printTable(rows: readonly ReportRow[], by: readonly Dimension[]): void {
-  const lines = [
-    [...by, "total", "failed", "canceled", "failure rate", "p50", "p95", "p99"],
-    ...rows.map((row) => [
-      ...by.map((dimension) => safeLine(row[dimension] || "-")),
-      ...[row.total, row.failed, row.canceled].map((count) => count.toLocaleString("en")),
-      row.failureRate === null ? "-" : `${(row.failureRate * 100).toFixed(1)}%`,
-      ...[row.p50, row.p95, row.p99].map((ms) => (ms === null ? "-" : formatDuration(ms))),
-    ]),
+async function printTable(rows: readonly ReportRow[], by: readonly Dimension[]): Promise<void> {
+  const { table } = await import("./screen/table.ts");
+  const figure = (title: string, text: (row: ReportRow) => string) => ({ title, text, right: true });
+  const columns = [
+    ...by.map((title) => ({ title, text: (row: ReportRow) => row[title] || "-" })),
+    ...(["total", "failed", "canceled"] as const).map((title) => figure(title, (row) => whole(row[title]))),
+    figure("failure rate", ({ failureRate: rate }) => (rate === null ? "-" : `${(rate * 100).toFixed(1)}%`)),
+    ...(["p50", "p95", "p99"] as const).map((title) =>
+      figure(title, ({ [title]: ms }) => (ms === null ? "-" : formatDuration(ms))),
+    ),
   ];
-  const widths: number[] = [];
-  for (const line of lines)
-    for (const [at, cell] of line.entries()) widths[at] = Math.max(widths[at] ?? 0, stringWidth(cell));
-  for (const line of lines) {
-    const cells = line.map((cell, at) => {
-      const padding = " ".repeat((widths[at] ?? 0) - stringWidth(cell));
-      return at < by.length ? cell + padding : padding + cell;
-    });
-    print(cells.join("  "));
-  }
+  printPainted(table(columns, rows));
 }
 
 async function show(flags: Flags, command: Command): Promise<void> {
-  const { by = DIMENSIONS, since = DEFAULT_SINCE, timeZone, app, name, tenant } = flags;
+  const { by = DIMENSIONS, since = DEFAULT_SINCE, timezone } = flags;
+  const { app, name, tenant } = filterFlags(command);
   const target = resolveArchive(
     parseOptions(archiveOption, flags.archive, "Cannot use --archive"),
     readEnvironment(),
@@ -80,11 +71,11 @@ async function show(flags: Flags, command: Command): Promise<void> {
     import("../archive/report.ts"),
   ]);
   const archive = new Archive(target, resolveDatabase(databaseFlags(command)));
-  const rows = await readReport(archive, { by, since, timeZone, app, name, tenant }).finally(() =>
+  const rows = await readReport(archive, { by, since, timezone, app, name, tenant }).finally(() =>
     archive.close(),
   );
   if (flags.json) printJson(rows);
-  else if (rows.length > 0) printTable(rows, by);
+  else if (rows.length > 0) await printTable(rows, by);
   else inform(`The archive has no such command of ${archive.queue} from the last ${formatDuration(since)}.`);
 }
 
@@ -101,13 +92,10 @@ export function addHistoryCommands(program: Command): void {
     .enablePositionalOptions()
     .option("--by <names>", `group by some of ${DIMENSIONS.join(",")} (default: all)`, dimensions)
     .option("--since <duration>", "how far back (default: 30d)", durationFlag)
-    .option("--time-zone <zone>", "where a day begins", timeZoneFlag, "UTC")
-    .option("--app <app>", "only this app")
-    .option("--name <name>", "only commands of this name")
-    .option("--tenant <tenant>", "only this tenant")
+    .option("--timezone <zone>", "where a day begins", timezoneFlag, "UTC")
     .option("--archive <url>", "ClickHouse address (SURREAL_COMMANDS_ARCHIVE_URL)")
     .option("--json", "print JSON");
-  addDatabaseFlags(history).action(show);
+  addDatabaseFlags(addNameFlags(history)).action(show);
   addYesFlag(addDatabaseFlags(history.command("detach")))
     .description("stop holding pruning back for an archive; asks first")
     .action(detach);

@@ -15,7 +15,7 @@ import { addDatabaseFlags } from "./database-flags.ts";
 import { commaList } from "./flag-values.ts";
 import { inform } from "./output.ts";
 import { addNameFlags, clientOf, filterFlags, placeOf } from "./queue-flags.ts";
-import { createProgram } from "./run.ts";
+import { createExecutable } from "./run.ts";
 import { logText } from "./screen/detail.ts";
 import { clock, span } from "./screen/figures.ts";
 import { LEVEL_STYLES, paint, STATUS_STYLES } from "./screen/paint.ts";
@@ -116,7 +116,7 @@ async function showLogs(flags: LogsFlags, command: Command): Promise<void> {
 
 /** The `surreal-commands-logs` executable. */
 export function logsProgram(): Command {
-  const program = addNameFlags(createProgram("surreal-commands-logs"))
+  const program = addNameFlags(createExecutable("surreal-commands-logs"))
     .description("Prints state changes, handlers' log lines and system events as they happen.")
     .option("--id <id>", "only this command, from when it was submitted")
     .option("--status <list>", "only changes to these statuses", statusesFlag)

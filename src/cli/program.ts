@@ -7,7 +7,7 @@ import { addInspectCommands } from "./inspect.ts";
 import { addMemberCommands } from "./member.ts";
 import { addMigrateCommands } from "./migrate.ts";
 import { addRoleCommands } from "./role.ts";
-import { createProgram } from "./run.ts";
+import { createExecutable } from "./run.ts";
 import { addServeCommand } from "./serve.ts";
 import { addStatusCommand } from "./status.ts";
 import { addSteerCommands } from "./steer.ts";
@@ -18,7 +18,7 @@ import { addTokenCommands } from "./token.ts";
 
 /** The `surreal-commands` executable. */
 export function cliProgram(): Command {
-  const program = createProgram("surreal-commands")
+  const program = createExecutable("surreal-commands")
     .description("A task queue on SurrealDB.")
     .enablePositionalOptions();
   addMigrateCommands(program);

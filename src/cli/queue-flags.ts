@@ -24,7 +24,6 @@ export function addNameFlags(command: Command): Command {
   return command
     .option("--app <app>", "only this app")
     .option("--command <name>", "only commands of this name")
-    .addOption(new Option("--name <name>").hideHelp())
     .option("--tenant <tenant>", "only this tenant");
 }
 
@@ -36,12 +35,6 @@ export function addFilterFlags(command: Command, statuses: readonly CommandStatu
 
 /** What was given for the flags of {@link addFilterFlags}. */
 export function filterFlags(command: Command): CommandFilter {
-  const {
-    app,
-    command: wanted,
-    name = wanted,
-    tenant,
-    status,
-  } = command.opts<CommandFilter & { command?: string }>();
+  const { app, command: name, tenant, status } = command.opts<CommandFilter & { command?: string }>();
   return { app, name, tenant, status };
 }

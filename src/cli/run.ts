@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { messageOf, SurrealCommandsError } from "../errors.ts";
 import { inform } from "./output.ts";
@@ -10,6 +11,11 @@ const MISUSE = new Set(["INVALID_CONFIG", "INVALID_VALUE"]);
 /** A program whose own errors come back to {@link run}. Subcommands inherit that. */
 export function createProgram(name: string): Command {
   return new Command(name).exitOverride().configureOutput({ writeErr: (text) => inform(text.trimEnd()) });
+}
+
+/** One of the package's executables. */
+export function createExecutable(name: string): Command {
+  return createProgram(name).version(createRequire(import.meta.url)("surreal-commands/package.json").version);
 }
 
 function report(error: unknown): number {

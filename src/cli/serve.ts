@@ -19,14 +19,17 @@ const FIRST_START = `There are no tokens yet, and every request needs one. For a
 const isLoopback = (url: string): boolean => /^http:\/\/(127\.|\[::1\])/.test(url);
 
 async function serve({ port, host, rateLimit, maxBodyBytes }: ServeFlags, command: Command): Promise<void> {
-  const { startServer } = await import("../http/server.ts");
-  const server = await startServer({
-    ...databaseFlags(command),
-    port,
-    host,
-    maxBodyBytes,
-    rateLimit: { limit: rateLimit, period: "1s" },
-  });
+  const { serveApi } = await import("../http/server.ts");
+  const server = await serveApi(
+    {
+      ...databaseFlags(command),
+      port,
+      host,
+      maxBodyBytes,
+      rateLimit: { limit: rateLimit, period: "1s" },
+    },
+    { overrideGlobalObjects: true },
+  );
   const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
   print(`Listening on ${server.url}`);
   if (!isLoopback(server.url))

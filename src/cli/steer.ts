@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Client } from "../client/client.ts";
 import { queueOf } from "../client/create-queue.ts";
+import { argsReader } from "../client/json-args.ts";
 import { retryCommands } from "../client/retry.ts";
 import { notFound } from "../client/waiters.ts";
 import { formatDuration } from "../config/duration.ts";
@@ -22,7 +23,6 @@ import { commandKey, fullName } from "../registry/registry.ts";
 import { addYesFlag, confirm } from "./confirm.ts";
 import { parseJsonFlag } from "./field-flags.ts";
 import { durationFlag } from "./flag-values.ts";
-import { argsReader } from "./json-args.ts";
 import { inform, print, printJson } from "./output.ts";
 import { addFilterFlags, addQueueCommand, clientOf, filterFlags } from "./queue-flags.ts";
 import { EXIT } from "./run.ts";

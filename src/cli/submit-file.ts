@@ -1,6 +1,7 @@
 import { buffer } from "node:stream/consumers";
 import type { Client } from "../client/client.ts";
 import { parseSubmit, prepareDraft } from "../client/drafts.ts";
+import { type ArgsReader, argsReader } from "../client/json-args.ts";
 import { decodeText, readTextFile } from "../config/text-file.ts";
 import { ConnectionError, messageOf, SurrealCommandsError, ValidationError } from "../errors.ts";
 import { nearestName } from "../monitor/nearest-name.ts";
@@ -9,7 +10,6 @@ import type { Draft } from "../queue/draft.ts";
 import { chunks } from "../queue/groups.ts";
 import { commandKey, fullName } from "../registry/registry.ts";
 import type { SubmitOptions } from "../registry/submit-options.ts";
-import { argsReader } from "./json-args.ts";
 import { type Item, parseItems } from "./json-items.ts";
 import { inform } from "./output.ts";
 import { plural, whole } from "./screen/figures.ts";
@@ -34,12 +34,13 @@ function drafter(
   { target, known, options, baseArgs, fields }: FilePlan,
   maxBytes: number,
 ): (item: unknown) => Promise<Draft> {
-  const readers = new Map<string, ReturnType<typeof argsReader>>();
-  const readerOf = (names: { app: string; name: string }): ReturnType<typeof argsReader> => {
+  const readers = new Map<string, ArgsReader>();
+  const readerOf = (names: { app: string; name: string }): ArgsReader => {
     const reader = readers.get(commandKey(names));
     if (reader) return reader;
     const command = known.find((command) => commandKey(command) === commandKey(names));
-    if (command) return readers.set(commandKey(names), argsReader(command)).get(commandKey(names)) as never;
+    if (command)
+      return readers.set(commandKey(names), argsReader(command)).get(commandKey(names)) as ArgsReader;
     const nearest = nearestName(names, known);
     throw new ValidationError(
       `There is no command ${fullName(names)}. ${nearest ? `The nearest is ${nearest}.` : "Pass -i, or start a worker first."}`,
@@ -58,7 +59,7 @@ function drafter(
     if (typeof own.runAt === "string") own.runAt = new Date(own.runAt);
     const settings = parseSubmit({ app, name }, { ...options, ...own });
     const given = isObject(args) ? { ...baseArgs, ...args, ...fields } : args;
-    return prepareDraft({ app, name }, await readerOf({ app, name })(given), settings, maxBytes);
+    return prepareDraft({ app, name }, readerOf({ app, name })(given), settings, maxBytes);
   };
 }
 

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { Client } from "../client/client.ts";
 import { queueOf } from "../client/create-queue.ts";
+import { argsReader } from "../client/json-args.ts";
 import { ConfigError } from "../errors.ts";
 import type { PublishedCommand } from "../queue/definitions.ts";
 import type { JsonSchema } from "../registry/json-schema.ts";
@@ -10,7 +11,6 @@ import { knownCommands } from "./catalogue.ts";
 import { addDatabaseFlags, databaseFlags } from "./database-flags.ts";
 import { addFieldFlags, fieldValues, parseJsonFlag } from "./field-flags.ts";
 import { durationFlag, wholeNumber } from "./flag-values.ts";
-import { argsReader } from "./json-args.ts";
 import { importModules, modulesOption } from "./modules-flag.ts";
 import { print, printJson } from "./output.ts";
 import { createProgram, EXIT } from "./run.ts";
@@ -165,9 +165,7 @@ async function submit(outer: Command, app: string | undefined, words: string[]):
   const { args: base, wait, timeout, json } = flags;
   if (flags.file !== undefined)
     return submitAll(outer, flags.file, { target, known, baseArgs: base, fields });
-  const args = await argsReader(target)(
-    Object.keys(fields).length > 0 ? { ...base, ...fields } : (base ?? {}),
-  );
+  const args = argsReader(target)(Object.keys(fields).length > 0 ? { ...base, ...fields } : (base ?? {}));
 
   const queue = queueOf(new Client(databaseFlags(outer)));
   const commandId = await queue.submitCommand(target.app, target.name, args, optionsOf(flags));

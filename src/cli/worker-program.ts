@@ -9,7 +9,7 @@ import { WorkerProcess } from "../worker/worker.ts";
 import { addDatabaseFlags, databaseFlags } from "./database-flags.ts";
 import { durationFlag, wholeNumber } from "./flag-values.ts";
 import { importModules, modulesOption } from "./modules-flag.ts";
-import { createProgram } from "./run.ts";
+import { createExecutable } from "./run.ts";
 
 interface WorkerFlags {
   importModules?: string;
@@ -111,7 +111,7 @@ async function start(command: Command, probes: WorkerProbes | undefined): Promis
 
 /** The `surreal-commands-worker` executable. */
 export function workerProgram(): Command {
-  const program = createProgram("surreal-commands-worker")
+  const program = createExecutable("surreal-commands-worker")
     .description("Runs submitted commands until it is stopped.")
     .addArgument(new Argument("[start]", "optional").choices(["start"]))
     .addOption(modulesOption())

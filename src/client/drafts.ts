@@ -105,24 +105,26 @@ function defaultUnique(definition: CommandDefinition | undefined, args: unknown)
 
 /**
  * Validates a submit and builds its draft; a promise only if the schema is asynchronous. The arguments are
- * stored as given, so that the schema's transforms apply once, in the worker.
+ * stored as given, so that the schema's transforms apply once, in the worker. Without `isUnique`, the
+ * definition's unique key does not apply.
  */
 export function prepareDraft(
   target: Target,
   args: unknown,
   given: SubmitSettings,
   maxBytes: number,
+  { validates = true, isUnique = true } = {},
 ): Draft | Promise<Draft> {
   const definition = definitionOf(target);
   const build = (parsed: unknown): Draft => {
-    const unique = given.unique ?? defaultUnique(definition, parsed);
+    const unique = isUnique && (given.unique ?? defaultUnique(definition, parsed));
     return buildDraft(target, args, unique ? { ...given, unique } : given, maxBytes);
   };
   const refuse = (error: unknown): never => {
     throw cannotSubmit(target, error);
   };
   try {
-    const schema = definition?.settings.input;
+    const schema = validates ? definition?.settings.input : undefined;
     const parsed = validate(schema, args, "args");
     return schema && parsed instanceof Promise ? parsed.then(build).catch(refuse) : build(parsed);
   } catch (error) {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Duration, duration } from "../config/duration.ts";
+import { type DurationInput, duration } from "../config/duration.ts";
 import { parseOptions } from "../config/issues.ts";
 import type { Database } from "../db/database.ts";
 import { type CommandFilter, type Position, walkCommands } from "../queue/list.ts";
@@ -27,7 +27,7 @@ export interface CommandPage {
 export interface PurgeOptions extends CommandFilter {
   status: "completed" | "failed" | "canceled";
   /** Only those that finished at least this long ago. */
-  olderThan?: Duration;
+  olderThan?: DurationInput;
 }
 
 const names = { app: z.string().optional(), name: z.string().optional(), tenant: z.string().optional() };

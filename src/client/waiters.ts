@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Duration, duration, formatDuration, MAX_TIMER } from "../config/duration.ts";
+import { type DurationInput, duration, formatDuration, MAX_TIMER } from "../config/duration.ts";
 import { Feed } from "../db/feed.ts";
 import type { Link } from "../db/link.ts";
 import { Loop } from "../db/loop.ts";
@@ -14,7 +14,7 @@ import { type CommandResult, isFinished } from "../registry/command-result.ts";
 /** How long to wait. Giving up leaves the command as it is. */
 export interface WaitOptions {
   /** Default: no limit. */
-  timeout?: Duration;
+  timeout?: DurationInput;
   signal?: AbortSignal;
 }
 

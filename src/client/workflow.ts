@@ -4,7 +4,7 @@ import { type CommandId, idText, newCommandId } from "../queue/ids.ts";
 import type { ArgsOf, CommandReference, ResultOf } from "../registry/context.ts";
 import { fullName } from "../registry/registry.ts";
 import type { SubmitOptions } from "../registry/submit-options.ts";
-import { buildDraft, cannotSubmit, parseSubmit, prepareDraft, type Target } from "./drafts.ts";
+import { parseSubmit, prepareDraft, type Target } from "./drafts.ts";
 import { extractReferences, type ResultReference, referTo, type WithReferences } from "./result-reference.ts";
 import { splitCall } from "./submit.ts";
 
@@ -114,13 +114,10 @@ async function draftOf(node: Node, dependants: readonly Node[], maxBytes: number
     );
   }
   // Arguments that hold references can only be validated by the worker, once they are whole.
-  if (extracted.found.length === 0) await prepareDraft(target, extracted.args, settings, maxBytes);
-  let draft: Draft;
-  try {
-    draft = buildDraft(target, extracted.args, settings, maxBytes);
-  } catch (error) {
-    throw cannotSubmit(target, error);
-  }
+  const draft = await prepareDraft(target, extracted.args, settings, maxBytes, {
+    validates: extracted.found.length === 0,
+    isUnique: false,
+  });
   draft.id = node.key;
   if (dependants.length > 0) draft.dependants = dependants.map(({ key }) => key);
   if (node.parents.size === 0) return draft;
@@ -129,7 +126,7 @@ async function draftOf(node: Node, dependants: readonly Node[], maxBytes: number
   return {
     ...draft,
     wait_reason: "blocked",
-    lenient: runOnParentFailure || undefined,
+    run_on_parent_failure: runOnParentFailure || undefined,
     parents: [...node.parents].map(({ key }) => key),
     inputs: extracted.found.map(({ source, from, to }) => ({
       parent: positions.get(source) as number,

@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 /** A string with a unit (`"250ms"`, `"30s"`, `"1h30m"`, `"7d"`), or a number of milliseconds. */
-export type Duration = string | number;
+export type DurationInput = string | number;
 
 const UNITS: Record<string, number> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5, w: 6048e5 };
 const PART = /(\d+(?:\.\d+)?)\s*(ms|s|m|h|d|w)\s*/y;
@@ -21,19 +21,21 @@ function sumParts(text: string): number {
   return total;
 }
 
-/** Parses a {@link Duration} to milliseconds. */
-export const duration: z.ZodType<number, Duration> = z.custom<Duration>().transform((value, context) => {
-  const ms = typeof value === "string" ? sumParts(value.trim().toLowerCase()) : value;
-  if (typeof ms === "number" && ms >= 0 && ms <= CENTURY) return ms;
-  context.addIssue({
-    code: "custom",
-    message: 'must be a duration of at most 100 years, such as "250ms", "30s" or "7d"',
+/** Parses a {@link DurationInput} to milliseconds. */
+export const duration: z.ZodType<number, DurationInput> = z
+  .custom<DurationInput>()
+  .transform((value, context) => {
+    const ms = typeof value === "string" ? sumParts(value.trim().toLowerCase()) : value;
+    if (typeof ms === "number" && ms >= 0 && ms <= CENTURY) return ms;
+    context.addIssue({
+      code: "custom",
+      message: 'must be a duration of at most 100 years, such as "250ms", "30s" or "7d"',
+    });
+    return z.NEVER;
   });
-  return z.NEVER;
-});
 
 /** A duration above zero that a timer can hold. */
-export const timerDuration: z.ZodType<number, Duration> = duration.refine(
+export const timerDuration: z.ZodType<number, DurationInput> = duration.refine(
   (ms) => ms > 0 && ms <= MAX_TIMER,
   "must be longer than 0 and shorter than 24 days",
 );

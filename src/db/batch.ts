@@ -4,6 +4,7 @@ import { ValidationError } from "../errors.ts";
 import { retryConflicts } from "./conflict.ts";
 import type { Database, Variables } from "./database.ts";
 import type { Dialect } from "./dialect.ts";
+import { tokenize } from "./tokens.ts";
 
 /** SurrealQL and the values of its parameters. */
 export interface Surql {
@@ -23,12 +24,20 @@ export type BatchResults<Queries extends readonly unknown[]> = {
   -readonly [K in keyof Queries]: Queries[K] extends Batchable<infer T> ? T : unknown;
 };
 
-const ENDS_EARLY = /(?:^|[;{])\s*(RETURN|BEGIN|COMMIT|CANCEL)\b(?!\s*:)/i;
-const QUOTED_OR_COMMENT = /(["'`])(?:\\.|(?!\1)[^\\])*\1|⟨[^⟩]*⟩|(?:--|\/\/|#)[^\n]*|\/\*.*?\*\//gs;
+/** The keyword of the first statement that would end the transaction. One before a colon is an object's key. */
+function endingKeyword(text: string): string | undefined {
+  const words = tokenize(text).map((token) => token.text);
+  return words.find(
+    (word, index) =>
+      /^(RETURN|BEGIN|COMMIT|CANCEL)$/i.test(word) &&
+      /^[;{]$/.test(words[index - 1] ?? ";") &&
+      words[index + 1] !== ":",
+  );
+}
 
 function surqlOf(query: BoundQuery | Batchable, position: number, dialect: Dialect): Surql {
   if (query instanceof BoundQuery) {
-    const keyword = ENDS_EARLY.exec(query.query.replace(QUOTED_OR_COMMENT, " "))?.[1];
+    const keyword = endingKeyword(query.query);
     if (!keyword) return { text: query.query, parameters: query.bindings };
     throw new ValidationError(
       `Query ${position} of the batch has a ${keyword.toUpperCase()} statement, which would end the ` +

@@ -14,6 +14,7 @@ import { type Dialect, dialectOf } from "./dialect.ts";
 import { diskErrorOf } from "./disk.ts";
 import { type StatementResponse, unwrapResults } from "./results.ts";
 import { WatchedSocket } from "./socket.ts";
+import { type Subscription, subscriptionOf } from "./subscription.ts";
 
 /** A change to a row that a LIVE query watches. */
 export interface Change<T> {
@@ -134,17 +135,19 @@ export class Connection implements Database {
     return this.#dialect;
   }
 
-  /** Starts a LIVE query, which ends silently with the socket. Returns the function that kills it. */
-  async live<T>(query: BoundQuery | string, onChange: (change: Change<T>) => void): Promise<() => void> {
+  async live<T>(query: string, onChange: (change: Change<T>) => void): Promise<Subscription> {
     this.#listeners ??= this.#takeOverNotifications();
     const listeners = this.#listeners;
     const [id] = await this.query<[Uuid]>(query);
     listeners.set(String(id), onChange as Listener);
-    return () => {
-      listeners.delete(String(id));
-      // A failure means that the socket has gone, and the query with it.
-      this.call("kill", [id]).catch(() => {});
-    };
+    return subscriptionOf(
+      query,
+      (text) => this.query(text),
+      () => {
+        listeners.delete(String(id));
+        return this.call("kill", [id]);
+      },
+    );
   }
 
   async close(): Promise<void> {

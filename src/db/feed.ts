@@ -1,5 +1,6 @@
 import type { Connection } from "./connection.ts";
 import type { Link } from "./link.ts";
+import { REFRESH_PAUSES, type Subscription } from "./subscription.ts";
 
 const FLOOD_WINDOW = 250;
 const FLOOD_NOTIFICATIONS = 250;
@@ -9,8 +10,8 @@ const POLL_WHILE_LIVE = 1000;
 const LONGEST_POLL = 5000;
 const POLL_WHILE_BLIND = 25;
 
-/** Starts LIVE queries, whose handlers each call `count`, and returns the functions that stop them. */
-export type Subscribe = (connection: Connection, count: () => void) => Promise<(() => void)[]>;
+/** Starts LIVE queries, whose handlers each call `count`. */
+export type Subscribe = (connection: Connection, count: () => void) => Promise<Subscription[]>;
 
 /**
  * LIVE queries that come back after a lost connection, and step aside in a flood: each one taxes every
@@ -19,24 +20,30 @@ export type Subscribe = (connection: Connection, count: () => void) => Promise<(
 export class Feed {
   readonly #link: Link;
   readonly #subscribe: Subscribe;
-  readonly #onLost: () => void;
+  readonly #onMissed: () => void;
   #watched: Connection | undefined;
-  #stops: (() => void)[] | undefined;
+  #subscriptions: Subscription[] | undefined;
+  #refreshTimer: NodeJS.Timeout | undefined;
+  #refreshed = false;
   #restUntil = 0;
   #windowEnd = 0;
   #notifications = 0;
 
-  constructor(link: Link, subscribe: Subscribe, onLost: () => void) {
+  /** `onMissed` says that notifications may have been missed, and that `ensure` should be called. */
+  constructor(link: Link, subscribe: Subscribe, onMissed: () => void) {
     this.#link = link;
     this.#subscribe = subscribe;
-    this.#onLost = onLost;
+    this.#onMissed = onMissed;
   }
 
-  /** Subscribes if it should. Returns true if it did, and the caller must then read what it missed. */
+  /** Subscribes if it should. When it returns true, the caller must read what it missed. */
   async ensure(): Promise<boolean> {
-    if (this.#stops || performance.now() < this.#restUntil) return false;
+    const refreshed = this.#refreshed;
+    this.#refreshed = false;
+    if (this.#subscriptions || performance.now() < this.#restUntil) return refreshed;
     const connection = await this.#link.connection();
-    this.#stops = await this.#subscribe(connection, () => this.#count());
+    this.#subscriptions = await this.#subscribe(connection, () => this.#count());
+    this.#refreshLater(this.#subscriptions, REFRESH_PAUSES);
     if (connection !== this.#watched) {
       this.#watched = connection;
       void connection.closed.then(() => this.#watched === connection && this.#lose());
@@ -46,20 +53,32 @@ export class Feed {
 
   /** How long to wait between polls that each take `cost` milliseconds. Longer once nothing has happened for `idle`. */
   pollDelay(cost: number, idle = 0): number {
-    return this.#stops
+    return this.#subscriptions
       ? Math.max(POLL_WHILE_LIVE, Math.min(Math.max(cost * 20, idle), LONGEST_POLL))
       : Math.max(POLL_WHILE_BLIND, Math.min(cost * 12, LONGEST_POLL));
   }
 
   stop(): void {
-    for (const stop of this.#stops ?? []) stop();
-    this.#stops = undefined;
+    clearTimeout(this.#refreshTimer);
+    for (const subscription of this.#subscriptions ?? []) subscription.stop();
+    this.#subscriptions = undefined;
+  }
+
+  #refreshLater(subscriptions: Subscription[], [pause, ...later]: readonly number[]): void {
+    if (pause === undefined) return;
+    this.#refreshTimer = setTimeout(async () => {
+      await Promise.all(subscriptions.map((subscription) => subscription.refresh()));
+      if (subscriptions !== this.#subscriptions) return;
+      this.#refreshLater(subscriptions, later);
+      this.#refreshed = true;
+      this.#onMissed();
+    }, pause).unref();
   }
 
   #lose(): void {
-    if (!this.#stops) return;
+    if (!this.#subscriptions) return;
     this.stop();
-    this.#onLost();
+    this.#onMissed();
   }
 
   #count(): void {

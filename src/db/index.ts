@@ -1,4 +1,15 @@
-export { Decimal, RecordId, surql, Table, Uuid } from "surrealdb";
+export {
+  BoundExcluded,
+  BoundIncluded,
+  Decimal,
+  Duration,
+  Range,
+  RecordId,
+  RecordIdRange,
+  surql,
+  Table,
+  Uuid,
+} from "surrealdb";
 export type { DatabaseOptions } from "../config/database.ts";
 export type { Batchable, BatchResults, Surql } from "./batch.ts";
 export type { Database, Variables } from "./database.ts";
@@ -13,6 +24,7 @@ export {
   unregisterConnection,
   withConnection,
 } from "./named-connections.ts";
-export { createPool, type Pool, type PoolStats } from "./pool.ts";
+export { createPool, type Pool } from "./pool.ts";
 export type { PoolOptions, PoolTuning, QueryLogEntry } from "./pool-options.ts";
+export type { PoolStats } from "./pool-stats.ts";
 export type { Transaction } from "./transaction.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type DatabaseOptions, databaseOptions } from "../config/database.ts";
-import { type Duration, duration, timerDuration } from "../config/duration.ts";
+import { type DurationInput, duration, timerDuration } from "../config/duration.ts";
 import { DEFAULT_CONNECT_POLICY } from "./connect.ts";
 import type { Lease } from "./lease.ts";
 
@@ -18,19 +18,19 @@ export interface PoolTuning {
   /** Default 10. */
   maxConnections?: number;
   /** How long a caller waits for a busy pool. Default 10 s. */
-  acquisitionTimeout?: Duration;
+  acquisitionTimeout?: DurationInput;
   /** When an unused connection above the minimum is closed. Default 300 s. */
-  maxIdleTime?: Duration;
+  maxIdleTime?: DurationInput;
   /** Leases after which a connection is replaced. Default 1,000. */
   maxUsageCount?: number;
   /** The limit on one attempt to connect. Default 25 s. */
-  connectionTimeout?: Duration;
+  connectionTimeout?: DurationInput;
   /** Default 3. */
   connectionAttempts?: number;
   /** The first wait between attempts; it doubles, with jitter. Default 1 s. */
-  connectionRetryDelay?: Duration;
+  connectionRetryDelay?: DurationInput;
   /** Default 30 s. */
-  healthCheckInterval?: Duration;
+  healthCheckInterval?: DurationInput;
   /** Replace a connection whose lease changed its session (database, sign-in, variables, LIVE). Default true. */
   resetOnReturn?: boolean;
   /** A SurrealQL file to run once, before the first lease. */

@@ -18,24 +18,8 @@ import {
   poolTuningSchema,
   type QueryLogEntry,
 } from "./pool-options.ts";
+import { noCounts, type PoolStats } from "./pool-stats.ts";
 import { beginTransaction, settle, type Transaction } from "./transaction.ts";
-
-/** A pool's counters since it was created, and its state now. */
-export interface PoolStats {
-  created: number;
-  closed: number;
-  acquisitions: number;
-  releases: number;
-  acquisitionTimeouts: number;
-  connectionErrors: number;
-  healthCheckFailures: number;
-  peakConnections: number;
-  peakWaiters: number;
-  size: number;
-  available: number;
-  inUse: number;
-  waiters: number;
-}
 
 interface Member {
   connection: Connection;
@@ -61,17 +45,7 @@ export class Pool implements Database {
   readonly #settings: PoolSettings;
   readonly #members = new Set<Member>();
   readonly #waiters = new Set<Waiter>();
-  readonly #counts = {
-    created: 0,
-    closed: 0,
-    acquisitions: 0,
-    releases: 0,
-    acquisitionTimeouts: 0,
-    connectionErrors: 0,
-    healthCheckFailures: 0,
-    peakConnections: 0,
-    peakWaiters: 0,
-  };
+  readonly #counts = noCounts();
   #idle: Member[] = [];
   #opening = 0;
   #timers: NodeJS.Timeout[] = [];

@@ -1,11 +1,8 @@
-import type { z } from "zod";
-import { cannotSubmit, type Target } from "../client/drafts.ts";
+import type { Target } from "../client/drafts.ts";
+import { type ArgsReader, argsReader } from "../client/json-args.ts";
 import type { Database } from "../db/database.ts";
 import { type PublishedCommand, readDefinitions } from "../queue/definitions.ts";
-import { jsonValidator, reviveJson } from "../registry/from-json.ts";
-import type { JsonSchema } from "../registry/json-schema.ts";
 import { commandKey } from "../registry/registry.ts";
-import { validate } from "../registry/validate.ts";
 import { Memo } from "./memo.ts";
 
 const TRUST_FOR = 500;
@@ -15,7 +12,7 @@ const TRUST_A_MISS_FOR = 5;
 /** The commands that workers have published, as of a moment ago. */
 export class Catalogue {
   readonly #published: Memo<Map<string, PublishedCommand>>;
-  readonly #checks = new Map<string, { text: string; schema: JsonSchema; validator: z.ZodType }>();
+  readonly #readers = new Map<string, { schema: string; read: ArgsReader }>();
 
   constructor(db: Database) {
     this.#published = new Memo(
@@ -36,17 +33,11 @@ export class Catalogue {
 
   /** Checks JSON arguments against a command's schema, and returns them as the values that its handler takes. */
   readArgs(command: PublishedCommand, args: unknown): unknown {
-    let check = this.#checks.get(commandKey(command));
-    if (check?.text !== command.input_schema) {
-      const schema: JsonSchema = JSON.parse(command.input_schema);
-      check = { text: command.input_schema, schema, validator: jsonValidator(schema) };
-      this.#checks.set(commandKey(command), check);
+    let known = this.#readers.get(commandKey(command));
+    if (known?.schema !== command.input_schema) {
+      known = { schema: command.input_schema, read: argsReader(command) };
+      this.#readers.set(commandKey(command), known);
     }
-    try {
-      validate(check.validator, args, "args");
-      return reviveJson(args, check.schema);
-    } catch (error) {
-      throw cannotSubmit(command, error);
-    }
+    return known.read(args);
   }
 }

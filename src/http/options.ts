@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import { z } from "zod";
 import type { AccessOptions } from "../access/tables.ts";
 import { type QueueOptions, queueOptions } from "../client/options.ts";
-import { type Duration, timerDuration } from "../config/duration.ts";
+import { type DurationInput, timerDuration } from "../config/duration.ts";
 
 /** Options of `createApi`. Those of the queue fall back to the environment and `.env`. */
 export interface ApiOptions extends QueueOptions {
@@ -11,7 +11,7 @@ export interface ApiOptions extends QueueOptions {
   /** The largest request body. Default 1 MiB. */
   maxBodyBytes?: number;
   /** The most requests of one member of one tenant to this process. Default 5,000 a second. */
-  rateLimit?: { limit: number; period: Duration };
+  rateLimit?: { limit: number; period: DurationInput };
   /** The most streams and waits that one member of one tenant may hold open. Default 100. */
   maxStreams?: number;
   /** Hears of the server's own faults. Default: JSON lines on standard error. */

@@ -5,7 +5,7 @@ import type { CommandRow } from "../queue/row.ts";
 import type { Call } from "./call.ts";
 
 /** The one answer for an id that is malformed, unknown or another tenant's: ids are easy to guess. */
-export function noSuchCommand(id: string): NotFoundError {
+function noSuchCommand(id: string): NotFoundError {
   return new NotFoundError(`There is no command ${id.slice(0, 80)}.`);
 }
 

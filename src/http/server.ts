@@ -29,12 +29,20 @@ const addressSchema = z.object({
 });
 
 /** Connects to the queue, then serves the API. */
-export async function startServer(options: ServerOptions = {}): Promise<ApiServer> {
+export function startServer(options: ServerOptions = {}): Promise<ApiServer> {
+  return serveApi(options, { overrideGlobalObjects: false });
+}
+
+/** Hono's own `Request` and `Response` are quicker, but replace the global ones: only a process of ours may have them. */
+export async function serveApi(
+  options: ServerOptions,
+  listening: { overrideGlobalObjects: boolean },
+): Promise<ApiServer> {
   const { port: _port, host: _host, ...apiOptions } = options;
   const { port, host } = parseOptions(addressSchema, options, "Cannot start the server");
   const services = createServices(apiOptions);
   const api = apiOf(services);
-  const server = createServer(getRequestListener(api.app.fetch));
+  const server = createServer(getRequestListener(api.app.fetch, listening));
   let url: string;
   try {
     await api.access.install();

@@ -1,5 +1,5 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
-import type { PoolStats } from "../db/pool.ts";
+import type { PoolStats } from "../db/pool-stats.ts";
 import type { Outcome } from "../queue/outcome.ts";
 import type { WorkerProcess } from "../worker/worker.ts";
 import { optionsIn } from "./metric-options.ts";

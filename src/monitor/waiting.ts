@@ -25,7 +25,7 @@ export interface Waiting {
 }
 
 /** What a row alone says of its wait, at the database's time `now`. */
-export function ownWait(
+function ownWait(
   { wait_reason: reason, run_at: until, failures = 0 }: CommandRow,
   now: number,
 ): Waiting | undefined {

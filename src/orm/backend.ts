@@ -21,30 +21,32 @@ const CAPABILITIES = {
 export type Capability = keyof typeof CAPABILITIES;
 
 /**
- * A store for models. It is given only plans whose capabilities it supports, with values already
- * validated, and throws `UnsupportedError` for anything else that it cannot do.
+ * A store for models: SurrealDB, ClickHouse or Redis. It is given only plans whose capabilities it supports, with
+ * values already validated, and throws `UnsupportedError` for anything else that it cannot do.
  */
 export interface Backend {
   /** For messages, such as `SurrealDB`. */
   readonly name: string;
   supports(capability: Capability): boolean;
-  /** Called when a model is given this backend, to refuse field kinds and options early. */
+  /** @internal Called when a model is given this backend, to refuse field kinds and options early. */
   checkSchema?(schema: TableSchema): void;
-  /** Rows have their `id` as a `RecordId`. Records named by id come back in the order asked. */
+  /** @internal Rows have their `id` as a `RecordId`. Records named by id come back in the order asked. */
   read(plan: ReadPlan): Promise<AnyRow[]>;
-  /** As `read`, some rows at a time. Without it, `stream()` reads cursor pages. */
+  /** @internal As `read`, some rows at a time. Without it, `stream()` reads cursor pages. */
   stream?(plan: ReadPlan): AsyncIterable<AnyRow[]>;
-  /** Returns the records as written, or as they were before a delete. */
+  /** @internal Returns the records as written, or as they were before a delete. */
   write(plan: WritePlan): Promise<AnyRow[]>;
-  /** As `write`, returning only how many records there were. */
+  /** @internal As `write`, returning only how many records there were. */
   writeAndCount(plan: WritePlan): Promise<number>;
+  /** @internal */
   explain?(plan: ReadPlan, full: boolean): Promise<unknown>;
-  /** With `expiry`: sets or clears a record's milliseconds to live, and says whether there is such a record. */
+  /** @internal With `expiry`: sets or clears a record's milliseconds to live, and says whether there is such a record. */
   expire?(schema: TableSchema, id: RecordId, ms: number | null): Promise<boolean>;
-  /** With `expiry`: the milliseconds left, `null` for no expiry, or `undefined` for no record. */
+  /** @internal With `expiry`: the milliseconds left, `null` for no expiry, or `undefined` for no record. */
   expiresIn?(schema: TableSchema, id: RecordId): Promise<number | null | undefined>;
-  /** Does nothing if the table is there. */
+  /** @internal Does nothing if the table is there. */
   createTable(schema: TableSchema): Promise<void>;
+  /** @internal */
   dropTable(schema: TableSchema): Promise<void>;
 }
 

@@ -6,6 +6,7 @@ import type { Term } from "./plan.ts";
 export class Expression<T = unknown> {
   /** For the compiler only. */
   declare readonly $type: T;
+  /** @internal */
   readonly term: Term;
 
   /** @internal */

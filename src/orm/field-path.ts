@@ -116,3 +116,11 @@ export function put(object: AnyRow, key: string, value: unknown): void {
   if (key !== "__proto__") object[key] = value;
   else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
 }
+
+/** The steps of a JSON Pointer, as a patch has them. */
+export function parsePointer(pointer: string): string[] {
+  return String(pointer)
+    .split("/")
+    .slice(1)
+    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+}

@@ -1,13 +1,3 @@
-export {
-  BoundExcluded,
-  BoundIncluded,
-  Decimal,
-  Duration,
-  Range,
-  RecordId,
-  RecordIdRange,
-  Uuid,
-} from "surrealdb";
 export type { Backend, Capability } from "./backend.ts";
 export { from, insert, type NewRecord, relate, unrelate } from "./builders.ts";
 export type { Connection } from "./connection.ts";
@@ -23,13 +13,12 @@ export {
   type Reference,
   type Selected,
 } from "./field-path.ts";
-export type { FieldType } from "./field-type.ts";
 export { field, type Link, type ModelLike, type ReferenceSchema } from "./fields.ts";
 export { and, type Filter, not, or, type Predicate } from "./filter.ts";
 export type { WalkOptions } from "./graph.ts";
 export type { IdOf, Model, RowOf } from "./model.ts";
 export type { CursorOptions, CursorPage, Page, PageOptions } from "./paginate.ts";
-export type { Change, Condition, PatchOperation, ReadPlan, Source, Term, WritePlan } from "./plan.ts";
+export type { PatchOperation } from "./plan.ts";
 export type { IdRange, Query } from "./query.ts";
 export { type RawQuery, rawQuery } from "./raw-query.ts";
 export type { Functions } from "./selection.ts";
@@ -42,5 +31,5 @@ export type {
   TableDefinition,
 } from "./table-definition.ts";
 export { diffTables, type SchemaChange } from "./table-diff.ts";
-export type { IndexOptions, TableMode, TableSchema } from "./table-schema.ts";
+export type { IndexOptions, TableMode } from "./table-schema.ts";
 export type { Changes, DeepPartial, WriteQuery } from "./write-query.ts";

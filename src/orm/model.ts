@@ -1,5 +1,5 @@
 import type { RecordId, RecordIdValue } from "surrealdb";
-import { type Duration, duration } from "../config/duration.ts";
+import { type DurationInput, duration } from "../config/duration.ts";
 import { parseOptions } from "../config/issues.ts";
 import type { Dialect } from "../db/dialect.ts";
 import type { Transaction } from "../db/transaction.ts";
@@ -168,7 +168,7 @@ export class Model<Row, Input, Ends = unknown> implements ModelLike<Row> {
   }
 
   /** Has the record deleted after a time, or with `null` kept. Says whether there is such a record. */
-  async expire(id: IdOf<Row>, after: Duration | null): Promise<boolean> {
+  async expire(id: IdOf<Row>, after: DurationInput | null): Promise<boolean> {
     const ms = after === null ? null : parseOptions(duration, after, `Cannot expire ${this.id(id)}`);
     return this.#expiring().expire(this.schema, this.id(id), ms);
   }

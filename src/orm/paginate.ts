@@ -30,8 +30,8 @@ export interface Page<Row> {
 /** One page after a cursor. */
 export interface CursorPage<Row> {
   items: Row[];
-  /** Pass it as `after` for the next page. Absent on the last. */
-  next: string | undefined;
+  /** Pass it on for the next page. Absent on the last. */
+  cursor: string | undefined;
   /** Rows on all pages; absent if `total: false` saved the count. */
   total: number | undefined;
 }
@@ -46,8 +46,8 @@ export interface PageOptions {
 
 /** Options of `cursorPage`. */
 export interface CursorOptions {
-  /** The `next` of the page before. */
-  after?: string;
+  /** From the page before. */
+  cursor?: string;
   /** Default 25. */
   size?: number;
   /** Whether to count the rows on all pages. Default true. */
@@ -178,11 +178,11 @@ export async function readCursorPage<Row>(
     ({ path }, index): Column => ({ name: [`${KEY}${index}`], term: { kind: "field", path, exact: true } }),
   );
   const where =
-    options.after === undefined
+    options.cursor === undefined
       ? plan.where
-      : [...plan.where, afterCursor(orderBy, readCursor(orderBy, options.after))];
+      : [...plan.where, afterCursor(orderBy, readCursor(orderBy, options.cursor))];
   // The first page has shown that the query may run. The cursor's own condition must not get it refused.
-  const allowScan = plan.allowScan || options.after !== undefined;
+  const allowScan = plan.allowScan || options.cursor !== undefined;
   const [rows, total] = await Promise.all([
     reader.read({
       ...plan,
@@ -195,7 +195,7 @@ export async function readCursorPage<Row>(
     options.total === false ? undefined : reader.count(),
   ]);
   const items = rows.slice(0, size);
-  const next =
+  const cursor =
     rows.length > size
       ? writeCursor(
           orderBy,
@@ -206,5 +206,5 @@ export async function readCursorPage<Row>(
     for (const key of keys) delete item[key];
     if (snapshotOf(item)) track(item);
   }
-  return { items, next, total };
+  return { items, cursor, total };
 }

@@ -31,9 +31,9 @@ function firstOf(plan: ReadPlan): ReadPlan {
 
 /** The ways to run a read, or to use it within another. */
 export abstract class ReadableQuery<Out> extends Results<Out> {
-  /** The query as data. */
+  /** @internal The query as data. */
   readonly plan: ReadPlan;
-  /** Where it runs; the default connection if absent. */
+  /** @internal Where it runs; the default connection if absent. */
   readonly connection: Connection | undefined;
 
   /** @internal */
@@ -79,12 +79,12 @@ export abstract class ReadableQuery<Out> extends Results<Out> {
         for (const row of validateRows(plan, rows)) yield row as Out;
       return;
     }
-    let after: string | undefined;
+    let cursor: string | undefined;
     do {
-      const page = await this.cursorPage({ size: STREAM_PAGE, after, total: false }, connection);
+      const page = await this.cursorPage({ size: STREAM_PAGE, cursor, total: false }, connection);
       yield* page.items;
-      after = page.next;
-    } while (after);
+      cursor = page.cursor;
+    } while (cursor);
   }
 
   /** A numbered page, with the total. Ties in the order are settled by id. */

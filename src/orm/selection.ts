@@ -39,8 +39,10 @@ export interface Functions<Row> {
 }
 
 interface Subquery<Out> {
+  /** @internal */
   readonly plan: ReadPlan;
   decode(result: unknown): Out[];
+  asCount(): Expression<number>;
 }
 
 /** Values by the name that they get in the result: a path, an expression or a subquery. */

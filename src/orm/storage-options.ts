@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Duration, duration } from "../config/duration.ts";
+import { type DurationInput, duration } from "../config/duration.ts";
 
 /** How ClickHouse stores a model. `engine` and `partitionBy` are SQL, and are sent as they are. */
 export interface ClickHouseTableOptions<Field extends string = string> {
@@ -10,15 +10,15 @@ export interface ClickHouseTableOptions<Field extends string = string> {
   /** Such as `toYYYYMM(at)`. */
   partitionBy?: string;
   /** Rows are dropped, as parts merge, this long after the time in `field`. */
-  ttl?: { field: Field; after: Duration };
+  ttl?: { field: Field; after: DurationInput };
   /** The zone of the datetime columns, for `partitionBy` and your own SQL. Default `UTC`. */
-  timeZone?: string;
+  timezone?: string;
 }
 
 /** How Redis stores a model. */
 export interface RedisTableOptions {
   /** Each new record expires after this long. */
-  expireAfter?: Duration;
+  expireAfter?: DurationInput;
 }
 
 /** Settings that apply when the model is on that backend. */
@@ -37,7 +37,7 @@ export const storageOptions = {
       orderBy: z.array(z.string()).optional(),
       partitionBy: z.string().min(1).optional(),
       ttl: z.strictObject({ field: z.string(), after: duration }).optional(),
-      timeZone: z
+      timezone: z
         .string()
         .regex(/^[\w/+-]+$/, "must be a time zone such as Europe/Oslo")
         .optional(),

@@ -65,7 +65,7 @@ export class TableSchema implements TableOptions {
   readonly relation: boolean;
   readonly clickhouse: StorageOptions["clickhouse"];
   readonly redis: StorageOptions["redis"];
-  /** Every field but `id`. */
+  /** @internal Every field but `id`. */
   readonly fields: ReadonlyMap<string, FieldType>;
   readonly #shape: z.ZodRawShape;
   readonly #readers = new Map<string, z.ZodType<AnyRow>>();
@@ -97,7 +97,7 @@ export class TableSchema implements TableOptions {
     }
   }
 
-  /** The declared type at a path. */
+  /** @internal The declared type at a path. */
   typeAt([first = "", ...rest]: readonly string[]): FieldType | undefined {
     return typeAt(this.fields.get(first), rest);
   }

@@ -1,25 +1,20 @@
 // The engine prints a definition differently from how it was written, and differently in 2.x and 3.x.
 // These functions give each meaning one spelling, for comparison.
+import { tokenize, unquote } from "../db/tokens.ts";
 
-const TOKEN = /(["'`])(?:\\.|(?!\1)[^\\])*\1|⟨(?:\\.|[^⟩\\])*⟩|[\w-]+(?:\.\d\w*)?|\S/gsu;
-const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", f: "\f", b: "\b", 0: "\0" };
 const OPENING = new Set("<{[(");
 const CLOSING = new Set(">}])");
 
-function tokenize(text: string): string[] {
-  return text.match(TOKEN) ?? [];
+/** The tokens' texts, with a minus sign joined to its number. */
+function wordsOf(text: string): string[] {
+  return tokenize(text).flatMap((token, index, all) =>
+    token.text === "-" ? [] : (all[index - 1]?.text === "-" ? "-" : "") + token.text,
+  );
 }
 
 /** A name or string, however it was quoted, as a JSON string. */
-function requote(token: string): string {
-  if (!/^["'`⟨]/.test(token)) return JSON.stringify(token);
-  const text = token
-    .slice(1, -1)
-    .replace(/\\(?:u\{(\w+)\}|u(\w{4})|(.))/gs, (_, braced?: string, fixed?: string, char = "") => {
-      const code = braced ?? fixed;
-      return code ? String.fromCodePoint(Number.parseInt(code, 16)) : (ESCAPES[char] ?? char);
-    });
-  return JSON.stringify(text);
+function requote(text: string): string {
+  return JSON.stringify(unquote({ text }));
 }
 
 function split(tokens: readonly string[], separator: string): string[][] {
@@ -60,19 +55,19 @@ function single([head = "", ...rest]: readonly string[]): string {
 }
 
 export function canonicalType(type: string | undefined): string {
-  return union(tokenize(type ?? "any"));
+  return union(wordsOf(type ?? "any"));
 }
 
 /** A field's path as its steps; `*` stands for an array's items. */
 export function canonicalPath(name: string): string[] {
-  return tokenize(name)
+  return wordsOf(name)
     .filter((token) => !".[]".includes(token))
     .map((token) => (token === "*" ? token : requote(token)));
 }
 
 /** The type that the engine gives to `field.*` when it defines an array field, if any. */
 export function itemType(type: string | undefined): string | undefined {
-  const items = members(tokenize(type ?? "any"))
+  const items = members(wordsOf(type ?? "any"))
     .filter(([head, next]) => (head === "array" || head === "set") && next === "<")
     .map((member) => split(member.slice(2, -1), ",")[0]?.join(" "))
     .join(" | ");

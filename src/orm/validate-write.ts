@@ -1,7 +1,7 @@
 import { formatPath } from "../config/issues.ts";
 import { ValidationError } from "../errors.ts";
 import { Expression, Increment, termOf } from "./expression.ts";
-import { type AnyRow, isPlainObject, pathText } from "./field-path.ts";
+import { type AnyRow, isPlainObject, parsePointer, pathText } from "./field-path.ts";
 import type { FieldType } from "./field-type.ts";
 import { pathIn } from "./filter.ts";
 import type { Assignment, PatchOperation } from "./plan.ts";
@@ -108,10 +108,7 @@ export function patchOperations(
   if (!Array.isArray(operations)) refuse(schema?.table, "a patch must be an array of operations");
   if (!schema) return operations;
   return operations.map((operation: PatchOperation) => {
-    const path = String(operation.path)
-      .split("/")
-      .slice(1)
-      .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+    const path = parsePointer(operation.path);
     if (operation.op === "add" || operation.op === "replace")
       return { ...operation, value: checkValue(schema, path, operation.value) };
     if (operation.op === "remove") {

@@ -7,12 +7,8 @@ import { Definitions } from "./tables.ts";
 /** What a worker publishes of a command, for those who cannot import it. */
 export type PublishedCommand = Omit<DefinitionRow, "id">;
 
-export function describeDefinition({
-  app,
-  name,
-  description,
-  settings,
-}: CommandDefinition): PublishedCommand {
+export function describeDefinition(definition: CommandDefinition): PublishedCommand {
+  const { app, name, description, settings } = definition;
   const { input, output, keep, concurrency, rateLimit } = settings;
   return {
     app,

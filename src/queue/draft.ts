@@ -15,7 +15,7 @@ const GIVEN_FIELDS = [
   "parents",
   "dependants",
   "inputs",
-  "lenient",
+  "run_on_parent_failure",
   "on_success",
   "on_failure",
   "wait_reason",

@@ -1,6 +1,7 @@
 import { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
+import type { Subscription } from "../db/subscription.ts";
 import type { CommandStatus } from "../registry/command-result.ts";
 import type { Group } from "./groups.ts";
 import { endOf, type Key, scanRanges } from "./ranges.ts";
@@ -75,7 +76,7 @@ export async function* walkJournalBackwards(
 export function watchEndings(
   connection: Connection,
   onEnded: (ids: RecordId[]) => void,
-): Promise<() => void> {
+): Promise<Subscription> {
   return connection.live<{ ids: RecordId[][] }>(
     "LIVE SELECT id, groups.ids AS ids FROM command_event WHERE kind IN ['completed', 'failed', 'canceled', 'removed']",
     ({ action, value }) => action !== "DELETE" && onEnded(value.ids.flat()),

@@ -8,13 +8,14 @@ export async function liveDelivers(listener: Connection, writer: Connection, ms:
   const heard = new Promise<boolean>((resolve) => {
     settle = resolve;
   });
-  const stop = await watchSignals(listener, () => settle(true));
+  const subscription = await watchSignals(listener, () => settle(true));
   const timer = setTimeout(() => settle(false), ms);
   try {
+    await subscription.refresh();
     await retryConflicts(() => signal(writer, "changes"));
     return await heard;
   } finally {
     clearTimeout(timer);
-    stop();
+    subscription.stop();
   }
 }

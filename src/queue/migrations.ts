@@ -83,9 +83,9 @@ const bookkeeping = `
         UPSERT command_wait:[$id] SET pending = array::len($row.parents) RETURN NONE;
         -- One statement each: every statement here copies the row, which a fan-in makes large.
         -- On 2.x a closure sees only its own argument, so each parent is paired with what it needs.
-        LET $pairs = array::combine($row.parents, [{ key: $key, child: $id, lenient: $row.lenient, micros: $micros }]);
+        LET $pairs = array::combine($row.parents, [{ key: $key, child: $id, run_on_parent_failure: $row.run_on_parent_failure, micros: $micros }]);
         INSERT IGNORE INTO command_edge $pairs.map(|$pair| {
-          id: [$pair[0], $pair[1].key], child: $pair[1].child, lenient: $pair[1].lenient
+          id: [$pair[0], $pair[1].key], child: $pair[1].child, run_on_parent_failure: $pair[1].run_on_parent_failure
         }) RETURN NONE;
         -- On a retry the parents may have finished long ago.
         IF $event != 'CREATE' {

@@ -2,8 +2,8 @@ import type { DatabaseConfig } from "../config/database.ts";
 import type { ConnectPolicy } from "../db/connect.ts";
 import type { Database } from "../db/database.ts";
 import { Link } from "../db/link.ts";
-import { AuthenticationError, QueryError, UnsupportedError } from "../errors.ts";
-import { applyMigrations } from "../schema/apply.ts";
+import { AuthenticationError, QueryError } from "../errors.ts";
+import { applyMigrations, newerFormat } from "../schema/apply.ts";
 import { MIGRATIONS } from "./migrations.ts";
 
 async function installSchema(db: Database): Promise<void> {
@@ -17,11 +17,7 @@ async function installSchema(db: Database): Promise<void> {
     );
   });
   const unknown = applied.find((name) => !MIGRATIONS.some((known) => known.name === name));
-  if (unknown) {
-    throw new UnsupportedError(
-      `This queue was upgraded by a newer surreal-commands (stored format ${unknown}). Upgrade the package to use it.`,
-    );
-  }
+  if (unknown) throw newerFormat("This queue was", unknown);
 }
 
 /** A shared connection that brings the queue's schema up to date whenever it opens. */

@@ -1,6 +1,7 @@
 import { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
+import type { Subscription } from "../db/subscription.ts";
 import { type Held, ownedBy } from "./fence.ts";
 import type { CommandId } from "./ids.ts";
 import { endOf } from "./ranges.ts";
@@ -99,7 +100,7 @@ export async function readSteps(db: Database, id: CommandId): Promise<Step[]> {
 export function watchChunks(
   connection: Connection,
   onChunk: (command: CommandId) => void,
-): Promise<() => void> {
+): Promise<Subscription> {
   return connection.live<Pick<Chunk, "id">>("LIVE SELECT id FROM command_chunk", ({ value }) =>
     onChunk(value.id.id[0]),
   );

@@ -33,7 +33,6 @@ export interface Command {
     parent: number;
     to: (string | number)[];
   }[];
-  lenient?: boolean;
   name: string;
   on_failure?: {
     app: string;
@@ -51,6 +50,7 @@ export interface Command {
   result?: unknown;
   retried_at?: Date;
   run_at?: Date;
+  run_on_parent_failure?: boolean;
   started?: Date;
   status?: "new" | "running" | "completed" | "failed" | "canceled";
   submitted_by?: RecordId<"command">;
@@ -60,11 +60,6 @@ export interface Command {
   updated?: Date;
   user?: string;
   wait_reason?: "delayed" | "backoff" | "snoozed" | "blocked";
-}
-
-export interface CommandChild {
-  readonly id: RecordId<"command_child">;
-  child: RecordId<"command">;
 }
 
 export interface CommandChunk {

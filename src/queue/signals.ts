@@ -1,6 +1,7 @@
 import { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
+import type { Subscription } from "../db/subscription.ts";
 import { Signals } from "./tables.ts";
 
 /**
@@ -24,7 +25,10 @@ export async function readSignals(db: Database): Promise<Map<Topic, string>> {
   return new Map(rows.map(({ id, version }) => [id.id as Topic, version]));
 }
 
-export function watchSignals(connection: Connection, onSignal: (topic: Topic) => void): Promise<() => void> {
+export function watchSignals(
+  connection: Connection,
+  onSignal: (topic: Topic) => void,
+): Promise<Subscription> {
   return connection.live<{ id: unknown }>("LIVE SELECT id FROM command_signal", ({ value }) => {
     if (value.id instanceof RecordId) onSignal(value.id.id as Topic);
   });

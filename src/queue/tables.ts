@@ -62,8 +62,7 @@ export const Commands = model(
         dependants: z.array(commandId),
         // Where parents' results go: a position in `parents`, a path in that result, and one in the arguments.
         inputs: z.array(z.object({ parent: z.int(), from: path, to: path })),
-        // Runs even if a parent did not succeed.
-        lenient: z.boolean(),
+        run_on_parent_failure: z.boolean(),
         on_success: followUp,
         on_failure: followUp,
         // It has chunks, steps or log lines, which are deleted with it.
@@ -149,8 +148,6 @@ export const TenantPolicies = model(
 export const Signals = model("command_signal", { version: z.string() }, schemaless);
 
 export const Cursors = model("command_cursor", { after: z.array(z.unknown()) }, schemaless);
-
-export const Children = model("command_child", { child: commandId }, schemaless);
 
 export const Chunks = model("command_chunk", { value: z.unknown().optional() }, schemaless);
 

@@ -1,6 +1,7 @@
 import type { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
+import type { Subscription } from "../db/subscription.ts";
 import { type Scan, scanRanges } from "./ranges.ts";
 
 /**
@@ -41,11 +42,11 @@ export async function scanTickets(db: Database, scans: readonly Scan[]): Promise
   return (await scanRanges<TicketSummary>(db, "command_ticket", SUMMARY, scans)).pages;
 }
 
-/** Reports every change to a ticket; a deleted one has size 0. Returns the function that stops it. */
+/** Reports every change to a ticket; a deleted one has size 0. */
 export function watchTickets(
   connection: Connection,
   onChange: (ticket: TicketSummary) => void,
-): Promise<() => void> {
+): Promise<Subscription> {
   return connection.live<TicketSummary>(`LIVE SELECT ${SUMMARY} FROM command_ticket`, ({ action, value }) =>
     onChange(action === "DELETE" ? { id: value.id, size: 0 } : value),
   );

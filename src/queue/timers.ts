@@ -1,6 +1,7 @@
 import type { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
+import type { Subscription } from "../db/subscription.ts";
 import { endOf, type Key, scanRanges } from "./ranges.ts";
 import { NOW } from "./time.ts";
 
@@ -27,7 +28,7 @@ export async function nextTimers(
 export function watchTimers(
   connection: Connection,
   onTimer: (id: TimerId, isNew: boolean) => void,
-): Promise<() => void> {
+): Promise<Subscription> {
   return connection.live<{ id: TimerId }>("LIVE SELECT id FROM command_timer", ({ action, value }) =>
     onTimer(value.id, action !== "DELETE"),
   );
@@ -40,7 +41,7 @@ const SETTLE = `
   IF $status NOT IN ['new', 'running'] {
     FOR $edge IN (DELETE command_edge:[$id, NONE]..[$id, {}] RETURN BEFORE) {
       LET $pending = (UPDATE command_wait:[$edge.child] SET pending -= 1 RETURN VALUE pending)[0];
-      IF $pending != NONE AND $status != 'completed' AND !$edge.lenient {
+      IF $pending != NONE AND $status != 'completed' AND !$edge.run_on_parent_failure {
         UPDATE $edge.child SET status = 'canceled', updated = $now,
           error_message = string::concat('Its parent ', <string> $id, IF $status = 'failed' { ' ' } ELSE { ' was ' }, $status, '.')
           WHERE status = 'new' RETURN NONE;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Duration, duration, timerDuration } from "../config/duration.ts";
+import { type DurationInput, duration, timerDuration } from "../config/duration.ts";
 import type { CommandContext } from "./context.ts";
 import { type RetryOptions, retrySetting } from "./retry.ts";
 import { type ScheduleOptions, scheduleOptions } from "./schedule-options.ts";
@@ -29,7 +29,7 @@ export type Handler<Args, Result> =
 export type KeyOf<Args> = (args: Args) => string | number;
 
 /** How long a finished command's row stays. With `none` it goes on success, and stays on failure. */
-export type Keep = "forever" | "none" | Duration;
+export type Keep = "forever" | "none" | DurationInput;
 
 /** What `command()` takes. `Args` is what the handler gets, after the input schema's transforms. */
 export interface CommandOptions<Args, Result, Submitted = Args> extends TimingOptions {
@@ -42,13 +42,13 @@ export interface CommandOptions<Args, Result, Submitted = Args> extends TimingOp
   /** Default: no retry, unless `SURREAL_COMMANDS_RETRY_ENABLED` is on. */
   retry?: RetryOptions | boolean | null;
   /** The limit on one attempt. */
-  timeout?: Duration;
+  timeout?: DurationInput;
   /** `fail` is for work that must not run again after its worker has died. Default `rerun`. */
   onCrash?: "rerun" | "fail";
   /** The most that run at once across all workers; with a key, per key. */
   concurrency?: number | { limit: number; key?: KeyOf<Args> };
   /** The most that start within any period across all workers; with a key, per key. */
-  rateLimit?: { limit: number; period: Duration; key?: KeyOf<Args> };
+  rateLimit?: { limit: number; period: DurationInput; key?: KeyOf<Args> };
   /** The default `unique` option, where the definition is known at submit. */
   unique?: KeyOf<Args> | UniqueOptions<KeyOf<Args>>;
   schedule?: ScheduleOptions<Submitted>;

@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import type { BoundQuery } from "surrealdb";
-import type { Duration } from "../config/duration.ts";
+import type { DurationInput } from "../config/duration.ts";
 import type { Pool } from "../db/pool.ts";
 import type { Transaction } from "../db/transaction.ts";
 import type { CommandResult } from "./command-result.ts";
@@ -71,9 +71,9 @@ export interface CommandContext {
   /** Runs `work` and stores its result, or returns the result that an earlier attempt stored. */
   readonly step: <T>(name: string, work: () => T | Promise<T>) => Promise<T>;
   /** Frees the slot, and runs the handler again from its start once the time has passed. Spends no attempt. */
-  readonly sleep: (name: string, duration: Duration) => Promise<void>;
+  readonly sleep: (name: string, duration: DurationInput) => Promise<void>;
   /** Ends this run, and starts another after `duration`. Spends no attempt. */
-  readonly snooze: (duration: Duration) => never;
+  readonly snooze: (duration: DurationInput) => never;
   /** Submits a child, which inherits the tenant, user and context. Wrap it in a step to submit it only once. */
   readonly submit: Submit;
   /** Runs a query in the transaction that stores the success, so that its writes happen exactly once. */

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Duration, duration } from "../config/duration.ts";
+import { type DurationInput, duration } from "../config/duration.ts";
 import {
   booleanVariable,
   durationVariable,
@@ -24,11 +24,11 @@ export interface RetryOptions {
   /** Default `exponential`. */
   waitStrategy?: (typeof STRATEGIES)[number];
   /** The `fixed` wait, and the most that jitter adds. Default 1 s. */
-  waitTime?: Duration;
+  waitTime?: DurationInput;
   /** The first `exponential` wait, and the least `random` one. Default 1 s. */
-  waitMin?: Duration;
+  waitMin?: DurationInput;
   /** Default 60 s. */
-  waitMax?: Duration;
+  waitMax?: DurationInput;
   /** What each `exponential` wait is multiplied by. Default 2. */
   waitMultiplier?: number;
   /** Retry only these errors. Default: all. */

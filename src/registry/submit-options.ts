@@ -1,14 +1,14 @@
 import { z } from "zod";
-import { type Duration, duration } from "../config/duration.ts";
+import { type DurationInput, duration } from "../config/duration.ts";
 import type { Transaction } from "../db/transaction.ts";
 
 /** Keeps a second submit with the same key from adding a command. Keys are per command and tenant. */
 export interface UniqueOptions<Key = string> {
   key: Key;
   /** Hold the key this long from the first submit, even after that command has finished. */
-  period?: Duration;
+  period?: DurationInput;
   /** Start only after this long with no further submit, and with the last one's arguments. */
-  debounce?: Duration;
+  debounce?: DurationInput;
 }
 
 /** A command to submit along with another's outcome. It finds that outcome in `ctx.parents[0]`. */
@@ -23,9 +23,9 @@ export interface TimingOptions {
   /** Higher runs first within a tenant; equal priorities run in order of submission. Default 0. */
   priority?: number;
   /** Wait this long before the first attempt. */
-  delay?: Duration;
+  delay?: DurationInput;
   /** Start no attempt later than this after the submit; the command is canceled instead. */
-  expiresIn?: Duration;
+  expiresIn?: DurationInput;
   onSuccess?: FollowUp;
   /** Runs after the last attempt has failed; not after a cancel. */
   onFailure?: FollowUp;

@@ -1,5 +1,6 @@
 import { escapeIdent, RecordId } from "surrealdb";
 import type { Database } from "../db/database.ts";
+import { UnsupportedError } from "../errors.ts";
 import { checksumOf, readLedger } from "./ledger.ts";
 import { runScript, type Script } from "./script.ts";
 
@@ -10,6 +11,13 @@ export interface Migration {
   up: string;
   /** Where the statements came from, for messages. */
   file?: string;
+}
+
+/** For a ledger of this package's own that lists a step which it does not know. `subject` ends with its verb. */
+export function newerFormat(subject: string, step: string): UnsupportedError {
+  return new UnsupportedError(
+    `${subject} upgraded by a newer surreal-commands (stored format ${step}). Upgrade the package to use it.`,
+  );
 }
 
 async function appliedNames(db: Database, table: string): Promise<string[]> {

@@ -1,11 +1,11 @@
 import { escapeIdent } from "surrealdb";
 import type { Database } from "../db/database.ts";
+import { tokenize, unquote } from "../db/tokens.ts";
 import { ConfigError } from "../errors.ts";
 import type { AnalyzerDefinition, IndexDefinition, TableDefinition } from "../orm/table-definition.ts";
 import { diffTables, type SchemaChange } from "../orm/table-diff.ts";
 import { canonicalPath } from "../orm/type-text.ts";
 import { introspect, type LiveIndex, type LiveTable } from "./introspect.ts";
-import { tokenize, unquote } from "./tokens.ts";
 
 /** A model, or anything else that can describe a table. */
 export interface TableSource {

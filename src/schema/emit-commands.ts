@@ -5,7 +5,7 @@ import { isSchema, type Resolve, typeOfSchema } from "./json-schema-type.ts";
 import { block, claimName, docComment, literal, pascalCase } from "./source-text.ts";
 
 /** A row of `command_definition`, which workers write. */
-export interface PublishedCommand {
+export interface PublishedSchemas {
   app: string;
   name: string;
   description?: string | null;
@@ -35,7 +35,7 @@ function follow(root: unknown, reference: string): unknown {
 
 /** The declarations that add published commands to the package's `Commands` interface. */
 export function emitCommands(
-  commands: readonly PublishedCommand[],
+  commands: readonly PublishedSchemas[],
   taken: Set<string>,
   imports: Set<string>,
 ): string[] {

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { parseOptions } from "../config/issues.ts";
 import type { Database } from "../db/database.ts";
 import { NotFoundError } from "../errors.ts";
-import { emitCommands, type PublishedCommand } from "./emit-commands.ts";
+import { emitCommands, type PublishedSchemas } from "./emit-commands.ts";
 import { emitType } from "./emit-type.ts";
 import { emitZod } from "./emit-zod.ts";
 import { introspect, type LiveTable } from "./introspect.ts";
@@ -128,7 +128,7 @@ export async function generateCode(db: Database, options: GenerateOptions = {}):
         block("export function createClient<Db extends Database>(db: Db) {", body, "}"),
     );
   }
-  const published = commands ? await readTable<PublishedCommand>(db, "command_definition") : [];
+  const published = commands ? await readTable<PublishedSchemas>(db, "command_definition") : [];
   parts.push(...emitCommands(published, taken, types));
 
   const imports = [

@@ -1,6 +1,6 @@
+import { type Token, tokenize, unquote } from "../db/tokens.ts";
 import { UnsupportedError } from "../errors.ts";
 import { type FieldType, named, optional, type Property, unionOf } from "./field-type.ts";
-import { type Token, tokenize, unquote } from "./tokens.ts";
 
 const MAX_DEPTH = 100;
 

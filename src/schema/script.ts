@@ -1,9 +1,9 @@
 import pRetry from "p-retry";
 import { retryConflicts } from "../db/conflict.ts";
 import type { Database, Variables } from "../db/database.ts";
+import { unquote } from "../db/tokens.ts";
 import { ConfigError, QueryError } from "../errors.ts";
 import { type Statement, splitStatements } from "./statements.ts";
-import { unquote } from "./tokens.ts";
 
 /** One direction of a migration. */
 export interface Script {
@@ -61,7 +61,7 @@ function objection(statement: Statement, index: number, all: readonly Statement[
 }
 
 /** Throws `ConfigError` if the script cannot run as one transaction. Returns its statements. */
-export function checkScript(script: Script): Statement[] {
+function checkScript(script: Script): Statement[] {
   const statements = splitStatements(script.text);
   for (const [index, statement] of statements.entries()) {
     const reason = objection(statement, index, statements);

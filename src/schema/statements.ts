@@ -1,4 +1,4 @@
-import { nesting, type Token, tokenize } from "./tokens.ts";
+import { nesting, type Token, tokenize } from "../db/tokens.ts";
 
 /** One top-level statement of a script, without its semicolon. */
 export interface Statement {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Client } from "../client/client.ts";
 import { queueOf } from "../client/create-queue.ts";
 import type { Queue } from "../client/queue.ts";
-import { type Duration, duration } from "../config/duration.ts";
+import { type DurationInput, duration } from "../config/duration.ts";
 import { parseOptions } from "../config/issues.ts";
 import { createPool, type Pool } from "../db/pool.ts";
 import { stopHost } from "../db/store-control.ts";
@@ -25,7 +25,7 @@ export interface TestQueue extends Queue {
   /** Runs commands until none is running and none can start before more time passes. */
   runUntilIdle(): Promise<void>;
   /** Moves the queue's clock on: delays, backoff, sleeps, expiry, rates, schedules and `keep`. Not `Date.now()`. */
-  advanceTime(by: Duration): Promise<void>;
+  advanceTime(by: DurationInput): Promise<void>;
 }
 
 /** Starts a throwaway queue on the real engine, in a temporary folder that `close()` deletes. */

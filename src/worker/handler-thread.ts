@@ -39,6 +39,7 @@ async function perform({ row, file, failOnCrash }: Assignment): Promise<Outcome 
     throw new ConfigError(
       `Importing ${file} in a thread did not define ${fullName(row)}. Define it at the top level.`,
     );
+  send({ ready: true });
   current = new Run(row, new Served(definition, settings.retry), failOnCrash);
   return execute(current, services);
 }

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { type ArchiveTarget, archiveOption, resolveArchive } from "../archive/options.ts";
 import { type QueueOptions, queueOptions, resolveMaxPayload } from "../client/options.ts";
 import { resolveDatabase } from "../config/database.ts";
-import { type Duration, duration, timerDuration } from "../config/duration.ts";
+import { type DurationInput, duration, timerDuration } from "../config/duration.ts";
 import { durationVariable, numberVariable, readEnvironment, wordVariable } from "../config/environment.ts";
 import { parseOptions } from "../config/issues.ts";
 import { type PoolTuning, poolTuningSchema } from "../db/pool-options.ts";
@@ -18,11 +18,11 @@ export interface WorkerOptions extends QueueOptions {
   /** How many run at once. Default 5. */
   maxTasks?: number;
   /** How long `close()` lets running commands finish. Default 25 s. */
-  gracePeriod?: Duration;
+  gracePeriod?: DurationInput;
   /** How long this worker may be silent before others take its commands over. Default 10 s. */
-  deadAfter?: Duration;
+  deadAfter?: DurationInput;
   /** How long finished commands stay, unless their definition says. Default `forever`. */
-  keep?: "forever" | Duration;
+  keep?: "forever" | DurationInput;
   /** ClickHouse, to copy finished commands to before they are pruned. `false` ignores the variable. */
   archive?: ArchiveTarget | false;
   /** Tunes the pool behind `ctx.db`. */

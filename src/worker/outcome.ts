@@ -43,7 +43,7 @@ function followUpOf(
     { tenant: row.tenant, context: row.context ?? undefined },
     maxBytes,
   );
-  return { ...draft, parents: [row.id], lenient: true, user: row.user, trace: row.trace };
+  return { ...draft, parents: [row.id], run_on_parent_failure: true, user: row.user, trace: row.trace };
 }
 
 export function handedBack(row: ClaimedRow): Outcome {

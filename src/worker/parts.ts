@@ -1,4 +1,4 @@
-import { type Duration, duration } from "../config/duration.ts";
+import { type DurationInput, duration } from "../config/duration.ts";
 import { parseOptions } from "../config/issues.ts";
 import type { Database } from "../db/database.ts";
 import type { Held } from "../queue/fence.ts";
@@ -53,7 +53,7 @@ export class Parts {
     return value as T;
   }
 
-  async sleep(name: string, time: Duration): Promise<void> {
+  async sleep(name: string, time: DurationInput): Promise<void> {
     const ms = parseOptions(duration, time, "Cannot sleep");
     const stored = await this.#find(name);
     if (!stored) await this.#write((link, held) => writeStep(link, held, name, { sleep: ms }));

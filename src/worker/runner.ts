@@ -11,8 +11,8 @@ import { LOOKAHEAD } from "./served.ts";
 export interface RunnerParts {
   maxTasks: number;
   maxPayloadBytes: number;
-  /** Never rejects. No outcome means that there is nothing to write. */
-  execute(run: Run): Promise<Outcome | undefined>;
+  /** Never rejects. No outcome means that there is nothing to write. A thread calls `onReady` once it has loaded. */
+  execute(run: Run, onReady: () => void): Promise<Outcome | undefined>;
   outcomes: OutcomeWriter;
   /** There may be room for more. */
   onRoom(): void;
@@ -25,6 +25,9 @@ const MAX_WAIT = 150;
 const SUSPECT_AFTER = 2;
 /** Those running may be waiting for work that this worker has stopped taking, so give up being alone. */
 const MAX_WAIT_TO_BE_ALONE = 5000;
+
+/** A timeout stops its thread, so if loading counted against a short one, no attempt would ever get to run. */
+const TIME_TO_LOAD = 30_000;
 
 const NO_ROOM: Room = { slots: 0, free: 0, ahead: 0, count: 0 };
 
@@ -124,14 +127,19 @@ export class Runner {
   }
 
   #start(job: Job): void {
-    const { timeout, onCrash } = job.command.definition.settings;
+    const { timeout, onCrash, isolation } = job.command.definition.settings;
     const run = new Run(job.row, job.command, onCrash === "fail" || job === this.#alone);
     this.running.set(job, run);
     for (const share of job.shares) share.running++;
-    const timer =
-      timeout === undefined ? undefined : setTimeout(() => this.#timeOut(job, run, timeout), timeout);
+    let timer: NodeJS.Timeout | undefined;
+    const startClock = (allowance = 0): void => {
+      clearTimeout(timer);
+      if (timeout !== undefined)
+        timer = setTimeout(() => this.#timeOut(job, run, timeout), Math.max(timeout, allowance));
+    };
+    startClock(isolation === "thread" ? TIME_TO_LOAD : 0);
 
-    void this.#parts.execute(run).then((outcome) => {
+    void this.#parts.execute(run, startClock).then((outcome) => {
       clearTimeout(timer);
       job.command.record(run.elapsed);
       // A permit is held until the handler really ends, even after its slot was given up.

@@ -42,7 +42,7 @@ function lastTickBy(time: number, first: Date, after: (time: Date) => Date | und
 }
 
 /** How many commands a schedule owes at `now`, and its next tick. Ticks before `missedBefore` were missed. */
-export function owed(
+function owed(
   schedule: Pick<ScheduleRow, "cron" | "timezone" | "catch_up" | "overlap">,
   due: Date,
   missedBefore: number,

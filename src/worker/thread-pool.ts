@@ -26,7 +26,7 @@ export interface Assignment {
 
 /** Assignments and outcomes cross as CBOR, which keeps record ids and decimals whole. */
 export type ToThread = { assignment: Uint8Array } | { abort: string };
-export type FromThread = { outcome: Uint8Array } | { line: string };
+export type FromThread = { ready: true } | { outcome: Uint8Array } | { line: string };
 
 /** How long an aborted handler has to end by itself. */
 const TIME_TO_COMPLY = 100;
@@ -55,7 +55,7 @@ export class ThreadPool {
   }
 
   /** Settles only once the handler has ended or its thread is gone. */
-  execute(run: Run): Promise<Outcome | undefined> {
+  execute(run: Run, onReady: () => void): Promise<Outcome | undefined> {
     const thread = this.#take();
     const log = new RunLog(run.row, this.#services.log, this.#services.logWriter);
     this.#logs.set(thread, log);
@@ -78,6 +78,7 @@ export class ThreadPool {
       };
       const onExit = (): void => end(failure(run, crash, this.#settings.maxPayloadBytes));
       const onMessage = (message: FromThread): void => {
+        if ("ready" in message) onReady();
         if (!("outcome" in message)) return;
         this.#rest(thread);
         end(decode<Outcome | undefined>(message.outcome));

@@ -86,10 +86,10 @@ export class WorkerProcess {
       maxPayloadBytes,
       outcomes: this.#outcomes,
       onRoom,
-      execute: (run) => {
+      execute: (run, onReady) => {
         this.#presence.load = this.#runner.running.size;
         return run.command.definition.settings.isolation === "thread"
-          ? this.#threads.execute(run)
+          ? this.#threads.execute(run, onReady)
           : execute(run, this.services);
       },
     });

@@ -15,7 +15,7 @@ const clickhouse = {
   orderBy: ["kind"],
   partitionBy: "toYYYYMM(at)",
   ttl: { field: "at", after: "30d" },
-  timeZone: "Asia/Tokyo",
+  timezone: "Asia/Tokyo",
 };
 const event = (rest) => ({ at: new Date(), kind: "a", price: "0.1", home: {}, ...rest });
 

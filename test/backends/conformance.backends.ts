@@ -1,19 +1,13 @@
 import fc from "fast-check";
-import { registerConnection, unregisterConnection } from "surreal-commands/db";
 import {
-  and,
   Decimal,
   Duration,
-  field,
-  increment,
-  model,
-  not,
-  or,
   RecordId,
-  rawSurql,
-  relation,
+  registerConnection,
   Uuid,
-} from "surreal-commands/orm";
+  unregisterConnection,
+} from "surreal-commands/db";
+import { and, field, increment, model, not, or, rawSurql, relation } from "surreal-commands/orm";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
 import { collect, created, ENGINES, keys, newName } from "./engines.ts";
@@ -250,8 +244,8 @@ describe.each(Object.keys(ENGINES))("%s", (engine) => {
     ]) {
       let [seen, after] = ["", undefined];
       do {
-        const page = await query.cursorPage({ size: 1, after });
-        [seen, after] = [seen + keys(page.items).join(""), page.next];
+        const page = await query.cursorPage({ size: 1, cursor: after });
+        [seen, after] = [seen + keys(page.items).join(""), page.cursor];
       } while (after);
       expect(seen).toBe(expected);
     }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { z } from "zod";
 import { parseItems } from "../../src/cli/json-items.ts";
 import { variablesOf } from "../support/database.ts";
 import { createProject, runCli, startExecutable } from "../support/processes.ts";
@@ -123,6 +124,26 @@ test("the tail shows lines from a thread, and ends quietly when its reader has g
   logs.child.stdout.destroy();
   await queue.submitCommand("mail", "think");
   expect(await logs.exited).toMatchObject({ code: 0, stderr: expect.stringMatching(/^Following .*\n$/) });
+});
+
+test("submit --file --wait fails if any command does, and retry --args mends that one", async () => {
+  const { app, queue, define, work, cli, json } = setUp();
+  define("half", {
+    input: z.object({ n: z.int() }),
+    output: z.object({ n: z.int() }),
+    handler: ({ n }) => ({ n: n / 2 }),
+  });
+  await work();
+  const { code, stdout } = await cli(`${app} half --file - --wait`, '{"n":2}\n{"n":3}');
+  const [[, first], [odd, second]] = stdout.split("\n").map((line) => line.split(" "));
+  expect([code, first, second]).toEqual([1, "completed", "failed"]);
+
+  expect(await cli(`retry ${odd} --args {"n":"x"}`)).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/args\.n/),
+  });
+  expect(await json(`retry ${odd} --args {"n":8}`)).toEqual({ retried: [odd] });
+  expect((await queue.waitForCommand(odd)).result).toEqual({ n: 4 });
 });
 
 describe("submit --file", () => {

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { freshDatabase, variablesOf } from "../support/database.ts";
 import { createProject, runCli, startExecutable } from "../support/processes.ts";
@@ -110,4 +111,12 @@ test("exit codes tell success, failure and misuse apart", async () => {
     const { stdout, stderr, ...ended } = await running;
     expect([ended.code, stdout + stderr]).toEqual([code, expect.stringMatching(message)]);
   }
+});
+
+test("every executable tells the package's version", async () => {
+  const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+  const runs = ["cli", "worker", "dashboard", "logs"].map(
+    (name) => startExecutable(name, ["--version"]).exited,
+  );
+  expect(await Promise.all(runs)).toMatchObject(Array(4).fill({ code: 0, stdout: `${version}\n` }));
 });

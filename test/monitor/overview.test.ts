@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { workflow } from "surreal-commands";
 import { describe, expect, test } from "vitest";
 import { listCommands } from "../../src/client/list.ts";
+import { retryConflicts } from "../../src/db/conflict.ts";
 import { readOverview } from "../../src/monitor/overview.ts";
 import { foldCounts, readFolded } from "../../src/queue/counts.ts";
 import { percentile, recordDuration } from "../../src/queue/histogram.ts";
@@ -45,7 +46,7 @@ describe("counts", () => {
     const expected = { new: 1, running: 1, completed: 299, failed: 2, canceled: 1 };
     await expect.poll(() => countsOf(db)).toEqual(expected);
     await advanceClock(db, 10_000);
-    await Promise.all([foldCounts(db), foldCounts(db), foldCounts(db)]);
+    await Promise.all([1, 2, 3].map(() => retryConflicts(() => foldCounts(db))));
     expect(await readFolded(db)).toBeGreaterThan(0);
     const overview = await readOverview(db);
     expect(overview).toMatchObject({
@@ -78,6 +79,7 @@ describe("counts", () => {
     await queue.purgeCommands({ status: "canceled" });
     await queue.submitCommand("a", "n");
     await advanceClock(db, 2 * 864e5);
+    await foldCounts(db);
     await tidy(db);
     expect((await db.query("SELECT VALUE kind FROM command_event"))[0]).toEqual(["submitted"]);
     expect(await countsOf(db)).toEqual({ ...NONE, new: 1 });

@@ -1,5 +1,6 @@
 import fc from "fast-check";
-import { and, from, insert, not, or, RecordId } from "surreal-commands/orm";
+import { RecordId } from "surreal-commands/db";
+import { and, from, insert, not, or } from "surreal-commands/orm";
 import { expect, test } from "vitest";
 import { openPool } from "../support/database.ts";
 import { hasTransactions } from "../support/transactions.ts";
@@ -94,9 +95,9 @@ async function check(db, given) {
   const paged = [];
   let after;
   do {
-    const page = await query.cursorPage({ after, size: given.limit + 3, total: false }, db);
+    const page = await query.cursorPage({ cursor: after, size: given.limit + 3, total: false }, db);
     paged.push(...page.items);
-    after = page.next;
+    after = page.cursor;
   } while (after && paged.length < 50);
   expect(paged, why).toEqual(given.project ? expected.map(({ id }) => ({ id })) : expected);
 }

@@ -1,5 +1,6 @@
 import fc from "fast-check";
-import { fieldName, from, insert, model, RecordId, relate } from "surreal-commands/orm";
+import { RecordId } from "surreal-commands/db";
+import { fieldName, from, insert, model, relate } from "surreal-commands/orm";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { openPool } from "../support/database.ts";

@@ -1,14 +1,11 @@
+import { BoundExcluded, BoundIncluded, RecordId, RecordIdRange } from "surreal-commands/db";
 import {
   and,
-  BoundExcluded,
-  BoundIncluded,
   from,
   increment,
   insert,
   not,
   or,
-  RecordId,
-  RecordIdRange,
   rawQuery,
   rawSurql,
   relate,
@@ -272,5 +269,23 @@ test("a range over array keys stops at its limit, and can be read backwards", as
       ...JSON.stringify(await query.explain({ full: true })).matchAll(/"(?:output_rows|count)":(\d+)/g),
     ];
     expect(Math.max(...counts.map(([, count]) => Number(count)))).toBe(2);
+  }
+});
+
+test("a patch through a position in a list is applied rightly or refused", async () => {
+  const db = openPool();
+  const pets = [{ name: "Rex" }, { name: "Tom" }];
+  const patches = [
+    [{ op: "replace", path: "/pets/0/name", value: "Max" }, [{ name: "Max" }, pets[1]]],
+    [{ op: "remove", path: "/pets/0" }, [pets[1]]],
+    [{ op: "add", path: "/pets/1", value: { name: "Max" } }, [pets[0], { name: "Max" }, pets[1]]],
+  ];
+  const misapplies = (await db.dialect()).version.startsWith("3.0.");
+  for (const [patch, expected] of patches) {
+    const [{ id }] = await insert("owner", { pets }).all(db);
+    const isRefused = misapplies && patch.op !== "add";
+    const write = from(id).patch([patch]).all(db);
+    await (isRefused ? expect(write).rejects.toThrow(`patch path ${patch.path}`) : write);
+    expect((await from(id).one(db)).pets).toEqual(isRefused ? pets : expected);
   }
 });

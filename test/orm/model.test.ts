@@ -1,17 +1,5 @@
-import {
-  BoundExcluded,
-  BoundIncluded,
-  Decimal,
-  Duration,
-  field,
-  increment,
-  model,
-  or,
-  Range,
-  RecordId,
-  relation,
-  Uuid,
-} from "surreal-commands/orm";
+import { BoundExcluded, BoundIncluded, Decimal, Duration, Range, RecordId, Uuid } from "surreal-commands/db";
+import { field, increment, model, or, relation } from "surreal-commands/orm";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { freshDatabase, openPool } from "../support/database.ts";
@@ -249,13 +237,13 @@ test("pages carry totals, and cursors keep the nanoseconds that a Date loses", a
   );
   const events = model("event", { n: z.int(), at: z.date() }, { backend: db }).query().orderBy("at");
   const first = await events.cursorPage({ size: 2 });
-  const second = await events.cursorPage({ size: 2, after: first.next });
+  const second = await events.cursorPage({ size: 2, cursor: first.cursor });
   expect([first, second]).toMatchObject([
     { total: 3, items: [{ n: 1 }, { n: 2 }] },
-    { total: 3, items: [{ n: 3 }], next: undefined },
+    { total: 3, items: [{ n: 3 }], cursor: undefined },
   ]);
-  for (const after of ["", "junk", first.next])
-    await expect(User.query().cursorPage({ after })).rejects.toThrow(/cursor is damaged/);
+  for (const after of ["", "junk", first.cursor])
+    await expect(User.query().cursorPage({ cursor: after })).rejects.toThrow(/cursor is damaged/);
   await expect(User.query().page({ page: 0 })).rejects.toThrow(/page must be/);
 });
 

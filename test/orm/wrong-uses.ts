@@ -1,8 +1,7 @@
 // Compiled by types.test.ts, never run.
-import { createPool, surql } from "surreal-commands/db";
+import { createPool, type Decimal, type RecordId, surql } from "surreal-commands/db";
 import {
   and,
-  type Decimal,
   dataGrid,
   field,
   from,
@@ -11,7 +10,6 @@ import {
   model,
   not,
   or,
-  type RecordId,
   type RowOf,
   relation,
 } from "surreal-commands/orm";

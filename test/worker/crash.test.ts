@@ -131,3 +131,16 @@ test("in a thread, a cancel or a timeout stops a busy loop", async () => {
     [],
   );
 });
+
+test("the time that a thread takes to load does not count against the timeout", async () => {
+  const { cwd, queue, spawn } = setUpWorkers();
+  writeFileSync(
+    join(cwd, "commands/heavy.ts"),
+    `import { isMainThread } from "node:worker_threads";
+     import { command } from "surreal-commands";
+     if (!isMainThread) await new Promise((loaded) => setTimeout(loaded, 2500));
+     command("quick", { isolation: "thread", timeout: "2s", handler: () => "done" });`,
+  );
+  await spawn();
+  expect(await queue.executeCommand("heavy", "quick")).toMatchObject({ result: { output: "done" } });
+});

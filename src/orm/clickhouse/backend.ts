@@ -30,10 +30,12 @@ export class ClickHouseBackend implements Backend, AsyncDisposable {
     return capability === "bulk" || capability === "aggregates";
   }
 
+  /** @internal */
   checkSchema(schema: TableSchema): void {
     this.#table({ schema });
   }
 
+  /** @internal */
   async read(plan: ReadPlan): Promise<AnyRow[]> {
     const { sql, rowOf } = selectOf(this.#table(plan), plan);
     const columns = await this.#client.columns(sql);
@@ -43,12 +45,14 @@ export class ClickHouseBackend implements Backend, AsyncDisposable {
     return rows;
   }
 
+  /** @internal */
   async *stream(plan: ReadPlan): AsyncGenerator<AnyRow[]> {
     const { sql, rowOf } = selectOf(this.#table(plan), plan);
     for await (const rows of this.#client.stream(sql))
       yield rows.map((values) => rowOf((column) => values[column]));
   }
 
+  /** @internal */
   async write(plan: WritePlan): Promise<AnyRow[]> {
     if (plan.action !== "insert") return this.#mutate(plan);
     const table = this.#table(plan);
@@ -57,6 +61,7 @@ export class ClickHouseBackend implements Backend, AsyncDisposable {
     return plan.rows.map((row, index) => ({ ...row, id: type.decode(keys[index]) }));
   }
 
+  /** @internal */
   async writeAndCount(plan: WritePlan): Promise<number> {
     if (plan.action === "insert") return (await this.#insert(this.#table(plan), plan.rows)).length;
     const { target } = plan;
@@ -77,14 +82,17 @@ export class ClickHouseBackend implements Backend, AsyncDisposable {
     return count;
   }
 
+  /** @internal */
   async explain(plan: ReadPlan): Promise<unknown> {
     return (await this.#client.columns(`EXPLAIN indexes = 1 ${selectOf(this.#table(plan), plan).sql}`))[0];
   }
 
+  /** @internal */
   async createTable(schema: TableSchema): Promise<void> {
     await this.#client.command(createStatement(this.#table({ schema })));
   }
 
+  /** @internal */
   async dropTable(schema: TableSchema): Promise<void> {
     await this.#client.command(`DROP TABLE IF EXISTS ${quoteName(schema.table)} SYNC`);
   }

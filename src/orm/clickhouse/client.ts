@@ -1,6 +1,6 @@
 import type { ClickHouseClient, ClickHouseSettings } from "@clickhouse/client";
 import { z } from "zod";
-import { type Duration, timerDuration } from "../../config/duration.ts";
+import { type DurationInput, timerDuration } from "../../config/duration.ts";
 import { parseOptions } from "../../config/issues.ts";
 import { AuthenticationError, ClosedError, ConnectionError, messageOf, QueryError } from "../../errors.ts";
 import { loadPeer } from "../portable/peer.ts";
@@ -9,11 +9,11 @@ import { loadPeer } from "../portable/peer.ts";
 export interface ClickHouseOptions {
   /** The HTTP interface, such as `http://user:password@localhost:8123/database`. */
   url?: string;
-  username?: string;
+  user?: string;
   password?: string;
   database?: string;
   /** How long a request may be silent. Default 5 minutes, as an update waits for its mutation. */
-  timeout?: Duration;
+  timeout?: DurationInput;
   /** A client of your own from `@clickhouse/client`. `close()` leaves it open. */
   client?: object;
   /** The most rows in one insert request. Default 100,000. */
@@ -25,7 +25,7 @@ const optionsSchema = z
     url: z
       .url({ protocol: /^https?$/, error: "must be an address such as http://localhost:8123" })
       .optional(),
-    username: z.string().optional(),
+    user: z.string().optional(),
     password: z.string().optional(),
     database: z.string().optional(),
     timeout: timerDuration.optional(),
@@ -67,7 +67,7 @@ export class Client {
   #closed = false;
 
   constructor(options: ClickHouseOptions) {
-    const { client, batchSize, timeout, ...connection } = parseOptions(
+    const { client, batchSize, timeout, user, ...connection } = parseOptions(
       optionsSchema,
       options,
       "Cannot use ClickHouse",
@@ -78,7 +78,12 @@ export class Client {
     else {
       const peer = loadPeer<typeof import("@clickhouse/client")>("@clickhouse/client", "ClickHouse");
       const log = { level: peer.ClickHouseLogLevel.OFF };
-      this.#client = peer.createClient({ ...connection, request_timeout: timeout ?? 300_000, log });
+      this.#client = peer.createClient({
+        ...connection,
+        username: user,
+        request_timeout: timeout ?? 300_000,
+        log,
+      });
     }
   }
 

@@ -46,8 +46,8 @@ const SQL: Partial<Record<ValueKind, string>> = {
 
 const [FIRST_TIME, END_OF_TIME] = [Date.UTC(1900, 0), Date.UTC(2300, 0)];
 
-export function scalarType(kind: ValueKind, name: string, timeZone = "UTC"): ColumnType {
-  const sql = kind === "datetime" ? `DateTime64(3, '${timeZone}')` : (SQL[kind] ?? "String");
+export function scalarType(kind: ValueKind, name: string, timezone = "UTC"): ColumnType {
+  const sql = kind === "datetime" ? `DateTime64(3, '${timezone}')` : (SQL[kind] ?? "String");
   const codec = scalarCodec(kind, name);
   const encodeTime = (value: unknown): unknown => {
     const text = codec.encode(value);
@@ -64,7 +64,7 @@ export function scalarType(kind: ValueKind, name: string, timeZone = "UTC"): Col
     if (typeof json !== "string") return String(json);
     // In the column's zone: the engine picks partitions by the zone of the constant, and would miss rows.
     if (kind === "datetime")
-      return `toTimeZone(toDateTime64('${json.slice(0, -1).replace("T", " ")}', 3, 'UTC'), '${timeZone}')`;
+      return `toTimeZone(toDateTime64('${json.slice(0, -1).replace("T", " ")}', 3, 'UTC'), '${timezone}')`;
     return sql === "String" ? quoteText(json) : `CAST(${quoteText(json)} AS ${sql})`;
   };
   return { sql, kind, encode, decode: codec.decode, literal };
@@ -92,10 +92,10 @@ function jsonType({ encode, decode }: Codec): ColumnType {
   };
 }
 
-function compositeType(type: FieldType, name: string, timeZone: string | undefined): ColumnType {
+function compositeType(type: FieldType, name: string, timezone: string | undefined): ColumnType {
   if (type.kind === "object") {
     const parts = [...type.fields].map(
-      ([key, part]) => [key, columnTypeOf(part, `${name}.${key}`, timeZone)] as const,
+      ([key, part]) => [key, columnTypeOf(part, `${name}.${key}`, timezone)] as const,
     );
     const byKey = new Map(parts);
     const part = (key: string): ColumnType | undefined => byKey.get(key);
@@ -104,7 +104,7 @@ function compositeType(type: FieldType, name: string, timeZone: string | undefin
       `CAST(tuple(${parts.map(([key, part]) => part.literal(own(value, key))).join(", ")}) AS ${sql})`;
     return { ...compositeCodec(type, name, part), sql, kind: "object", part, literal };
   }
-  const item = columnTypeOf((type as { item: FieldType }).item, name, timeZone);
+  const item = columnTypeOf((type as { item: FieldType }).item, name, timezone);
   const codec = compositeCodec(type, name, () => item);
   const kind = type.kind === "list" ? "list" : "dict";
   const sql = kind === "list" ? `Array(${item.sql})` : `Map(String, ${item.sql})`;
@@ -118,7 +118,7 @@ function compositeType(type: FieldType, name: string, timeZone: string | undefin
   return { ...codec, sql, kind, part: () => item, literal };
 }
 
-export function columnTypeOf(type: FieldType, name: string, timeZone?: string): ColumnType {
+export function columnTypeOf(type: FieldType, name: string, timezone?: string): ColumnType {
   const codec = codecOf(type, name, "ClickHouse");
   const kind = valueKindOf(type);
   // A default is filled in before every write.
@@ -127,8 +127,8 @@ export function columnTypeOf(type: FieldType, name: string, timeZone?: string): 
   const isOpaque = kind ? optional && type.nullable : optional || type.nullable;
   if (kind === "json" || isOpaque || (type.kind === "object" && type.fields.size === 0))
     return jsonType(codec);
-  if (!kind) return compositeType(type, name, timeZone);
-  const scalar = scalarType(kind, name, timeZone);
+  if (!kind) return compositeType(type, name, timezone);
+  const scalar = scalarType(kind, name, timezone);
   const column = optional || type.nullable ? orAbsent(scalar, optional ? "none" : "null") : scalar;
   return type.kind === "literal" && kind === "string"
     ? { ...column, sql: `LowCardinality(${column.sql})` }

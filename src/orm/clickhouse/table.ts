@@ -41,7 +41,7 @@ export class Table {
     this.columns = new Map([
       ["id", idType(table)],
       ...[...fields].map(
-        ([name, type]) => [name, columnTypeOf(type, `${table}.${name}`, options.timeZone)] as const,
+        ([name, type]) => [name, columnTypeOf(type, `${table}.${name}`, options.timezone)] as const,
       ),
     ]);
     this.engine = options.engine ?? "MergeTree";

@@ -70,10 +70,12 @@ export class RedisBackend implements Backend, AsyncDisposable {
     return capability === "bulk" || capability === "expiry";
   }
 
+  /** @internal */
   checkSchema(schema: TableSchema): void {
     this.#table({ schema });
   }
 
+  /** @internal */
   async read(plan: ReadPlan): Promise<AnyRow[]> {
     const table = this.#table(plan);
     const [column] = plan.columns;
@@ -83,6 +85,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
     return project(table.schema, plan, records);
   }
 
+  /** @internal */
   async *stream(given: ReadPlan): AsyncGenerator<AnyRow[]> {
     const [plan, table] = [byFields(given), this.#table(given)];
     const route =
@@ -93,6 +96,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
       yield project(table.schema, plan, hashes.map((hash) => table.rowOf(hash)).filter(passes));
   }
 
+  /** @internal */
   async write(plan: WritePlan): Promise<AnyRow[]> {
     if (plan.action === "insert") {
       const writes = await this.#insert(this.#table(plan), plan.rows);
@@ -107,22 +111,25 @@ export class RedisBackend implements Backend, AsyncDisposable {
     return turn.finally(() => this.#updating.get(id) === turn && this.#updating.delete(id));
   }
 
+  /** @internal */
   async writeAndCount(plan: WritePlan): Promise<number> {
     return (await (plan.action === "insert" ? this.#insert(this.#table(plan), plan.rows) : this.write(plan)))
       .length;
   }
 
+  /** @internal */
   async expire(schema: TableSchema, id: RecordId, ms: number | null): Promise<boolean> {
     const args = [keyOf(id, this.name), ...(ms === null ? [] : [String(Math.ceil(ms))])];
     return (await this.#client.run<boolean>(this.#table({ schema }), "expire", args))[1];
   }
 
+  /** @internal */
   async expiresIn(schema: TableSchema, id: RecordId): Promise<number | null | undefined> {
     const [, ms] = await this.#client.run<number>(this.#table({ schema }), "ttl", [keyOf(id, this.name)]);
     return ms >= 0 ? ms : ms === -1 ? null : undefined;
   }
 
-  /** Builds the indexes again if the model's have changed. The table refuses other calls meanwhile. */
+  /** @internal Builds the indexes again if the model's have changed. The table refuses other calls meanwhile. */
   async createTable(schema: TableSchema): Promise<void> {
     const [table, building] = [this.#table({ schema }), new Table(schema, "building ")];
     if (!(await this.#client.run<boolean>(table, "rebuild", [building.layout]))[1]) return;
@@ -139,6 +146,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
     await this.#client.run(building, "built", [table.layout]);
   }
 
+  /** @internal */
   async dropTable(schema: TableSchema): Promise<void> {
     await this.#client.run(this.#table({ schema }), "drop");
   }

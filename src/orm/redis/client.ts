@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import { type Duration, timerDuration } from "../../config/duration.ts";
+import { type DurationInput, timerDuration } from "../../config/duration.ts";
 import { parseOptions } from "../../config/issues.ts";
 import {
   AuthenticationError,
@@ -21,7 +21,7 @@ export interface RedisOptions {
   /** Begins every key. Default none. */
   prefix?: string;
   /** How long connecting, or one request, may take. Default 30 s. */
-  timeout?: Duration;
+  timeout?: DurationInput;
 }
 
 const optionsSchema = z.strictObject({

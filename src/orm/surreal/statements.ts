@@ -2,6 +2,7 @@ import type { Surql } from "../../db/batch.ts";
 import type { Dialect } from "../../db/dialect.ts";
 import { withDirectAccess } from "../direct-access.ts";
 import { type Change, isSliced, type ReadPlan, type WritePlan } from "../plan.ts";
+import { checkPatch } from "./check-patch.ts";
 import { misplacesBounds, SelectWriter } from "./select.ts";
 import { writeTerm, writeWhere } from "./terms.ts";
 import { quote, quotePath } from "./writer.ts";
@@ -52,6 +53,7 @@ function writeText(out: SelectWriter, plan: WritePlan): { first?: string; text: 
     const records = out.select({ ...plan.target, everything: true, fetch: [] });
     return { first: `LET $records = (${records}); DELETE $records.id`, text: "$records" };
   }
+  if (plan.change.kind === "patch") checkPatch(plan.change.operations, plan.target.schema, out.dialect);
   const verb = plan.action.toUpperCase();
   const change = writeChange(out, plan.change, plan.target.schema?.relation);
   if (out.walksOwnEdges && plan.action === "update")

@@ -70,8 +70,8 @@ export function tokenize(source: string): Token[] {
 }
 
 /** What a token stands for, with its quotes and escapes undone. */
-export function unquote({ kind, text }: Token): string {
-  if (kind !== "name" && kind !== "string") return text;
+export function unquote({ text }: Pick<Token, "text">): string {
+  if (!Object.hasOwn(CLOSERS, text.charAt(0))) return text;
   return text
     .slice(1, -1)
     .replace(/\\(?:u\{(0*(?:10|[\da-f])?[\da-f]{1,4})\}|u([\da-f]{4})|(.))/gis, (_, long, short, plain) =>
