@@ -6,7 +6,7 @@ export default defineConfig({
   ...base,
   test: {
     ...base.test,
-    include: ["test/{client,worker,orm,schema}/*.test.ts"],
+    include: ["test/{client,worker,orm,schema}/*.test.ts", "test/db/feed.test.ts"],
     // Left out: the test server has no database users, and the rest prove nothing more about 2.6 than their
     // smaller neighbours do, at a cost of minutes.
     testNamePattern:

@@ -11,6 +11,7 @@ import { million } from "./suites/million.ts";
 import { reaction } from "./suites/reaction.ts";
 import { scaling } from "./suites/scaling.ts";
 import { startup } from "./suites/startup.ts";
+import { tenants } from "./suites/tenants.ts";
 import { throughput } from "./suites/throughput.ts";
 import { watched } from "./suites/watched.ts";
 
@@ -24,6 +25,7 @@ const SUITES: Record<string, Suite> = {
   http,
   watched,
   flow,
+  tenants,
   million,
   fanIn,
   backends,

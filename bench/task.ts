@@ -28,6 +28,11 @@ const roles = {
   submitEach: (system: System, all = jobs()) =>
     timed(() => Promise.all(all.map((args) => system.submit(args)))),
 
+  submitInTurn: (system: System, all = jobs()) =>
+    timed(async () => {
+      for (const args of all) await system.submit(args);
+    }),
+
   /** From the first handler's start until the last outcome is stored. Each job must run exactly once. */
   async drain(system: System) {
     const runs = new Uint8Array(count);

@@ -26,7 +26,6 @@ export const flow: Suite = async (bench) => {
       async () => fillAndDrain(await setUp(bench, OURS, { command: "answering" }), count),
     ],
     "100 tenants": [0.5, async () => fillAndDrain(await setUp(bench, OURS, { tenants: 100 }), count)],
-    "10,000 tenants": [0, async () => fillAndDrain(await setUp(bench, OURS, { tenants: 10_000 }), count)],
     "concurrency 2 on each of 100 keys": [
       0.5,
       async () => fillAndDrain(await setUp(bench, OURS, { command: "keyed" }), count),

@@ -5,7 +5,8 @@ import { OURS, setUp } from "../entrants.ts";
 import { now } from "../system.ts";
 import { databaseOf } from "../systems/ours.ts";
 
-const PER_WORKER = 2000;
+/** Long enough that compiling the workers' code is not most of what the two cores do. */
+const PER_WORKER = 6000;
 
 async function measure(bench: Bench, workers: number): Promise<number> {
   const setup = await setUp(bench, OURS, { concurrency: 25 });

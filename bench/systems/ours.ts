@@ -31,7 +31,8 @@ export async function open(setup: Setup): Promise<System> {
   });
   await queue.listSchedules();
   return {
-    submit: (args) => queue.submitCommand(job, args),
+    submit: (args) =>
+      queue.submitCommand(job, args, tenants ? { tenant: `t${args.n % tenants}` } : undefined),
     submitMany: (all) =>
       queue.submitCommands(
         all.map((args) =>

@@ -101,6 +101,7 @@ export async function injectFaults({ kinds, count, overlap }, targets, streamOf,
     const target = random.pick(targets[scope]);
     while (active.size >= overlap) await Promise.race(active);
     await sleep(random.between(300, 1800));
+    while (!run.isDue(number) && !run.isCutShort()) await sleep(100);
     // A target suffers one fault at a time.
     const fault = Promise.resolve(lastOn.get(target))
       .then(() => {

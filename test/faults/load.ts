@@ -19,7 +19,8 @@ function batchFor(tick, prefix, random, { quick, varied, spacing, bursts }) {
   });
   const many = (length, make) => Array.from({ length }, make).flat();
   return [
-    ...many(quick, (_, n) => item(n % 2 ? "quick" : "constant")),
+    // In two blocks, so that under the long load each is a run of keys.
+    ...many(quick, (_, n) => item(n < quick / 2 ? "quick" : "constant")),
     ...many(tick % spacing === 0 ? varied : 0, () => {
       const name = random.pick(VARIED);
       const one = item(name, { ms: random.between(50, 900) }, { tenant: random.pick(["a", "b"]) });

@@ -67,6 +67,8 @@ export class Run {
       {
         deadAfter: plan.deadAfter,
         isCutShort: () => this.cutShort,
+        // Spread over the whole load.
+        isDue: (number) => this.sent >= (plan.commands * number) / plan.faults.count,
         untilWritesFail: () => this.#untilWritesFail(),
         onError: (error) => errors.push(error.message),
         onFault: (kind, { name = "database" }, number) => {

@@ -1,12 +1,15 @@
 import { context, propagation, SpanKind, SpanStatusCode, trace } from "@opentelemetry/api";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { freshDatabase, variablesOf } from "../support/database.ts";
 import { createProject, startNode } from "../support/processes.ts";
 import { aborted, setUpQueue } from "../support/queue.ts";
 
 const exporter = new InMemorySpanExporter();
 new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
+afterAll(() => {
+  for (const api of [trace, context, propagation]) api.disable();
+});
 
 /** Runs `work` in a new trace, and returns its result and that trace's first span. */
 function traced(work) {

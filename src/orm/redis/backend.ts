@@ -92,7 +92,9 @@ export class RedisBackend implements Backend, AsyncDisposable {
       plan.source.kind === "records" || isSliced(plan) || isCount(plan) ? undefined : routeOf(table, plan);
     if (!route || !givesOrder(route, plan.orderBy)) return yield await this.read(plan);
     const passes = predicateOf(table, { kind: "and", conditions: conditionsWithSource(plan) });
-    for await (const hashes of walk(this.#client, table, route, plan.orderBy[0]?.direction === "desc"))
+    for await (const hashes of walk(this.#client, table, route, {
+      backwards: plan.orderBy[0]?.direction === "desc",
+    }))
       yield project(table.schema, plan, hashes.map((hash) => table.rowOf(hash)).filter(passes));
   }
 
@@ -134,7 +136,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
     const [table, building] = [this.#table({ schema }), new Table(schema, "building ")];
     if (!(await this.#client.run<boolean>(table, "rebuild", [building.layout]))[1]) return;
     const everything = routeOf(building, planOf({ kind: "table", table: schema.table }, schema));
-    for await (const hashes of walk(this.#client, building, everything)) {
+    for await (const hashes of walk(this.#client, building, everything, { whole: true })) {
       const writes = hashes.map((hash) => {
         const row = building.rowOf(hash);
         return building.write(keyOf(row.id, this.name), row, hash);
@@ -177,7 +179,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
     const { schema } = table;
     const assignments = plan.action === "delete" ? undefined : assignmentsFor(schema, plan.change, this.name);
     for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
-      const found = await find(this.#client, table, byFields(plan.target));
+      const found = await find(this.#client, table, byFields(plan.target), true);
       const rows = found.map(({ row }) => (assignments ? applyAssignments(schema, row, assignments) : row));
       const writes = found.map(({ hash, row }, at): Write => {
         const key = keyOf(row.id, this.name);

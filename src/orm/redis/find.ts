@@ -10,7 +10,7 @@ import { compareText } from "./sort-key.ts";
 import { boundsOf, search } from "./spans.ts";
 import type { Hash, Table } from "./table.ts";
 
-/** A record, and the hash that it was read from. */
+/** A record, and if it was asked for whole, the hash that it was read from. */
 export interface Found {
   row: AnyRow;
   hash: Hash;
@@ -18,6 +18,7 @@ export interface Found {
 
 /** Redis serves nobody else while it reads a batch. */
 const BATCH = 1000;
+const NO_HASH: Hash = [];
 
 interface Batch {
   hashes: Hash[];
@@ -61,20 +62,37 @@ export function routeOf(table: Table, plan: ReadPlan): Route {
 // Lua's JSON writes an empty list as an object.
 const listOf = (hashes: Hash[] | object): Hash[] => (Array.isArray(hashes) ? hashes : []);
 
+/** `whole` hashes have the fields that the model does not know too, which a write needs and a read can do without. */
+interface Walk {
+  backwards?: boolean;
+  size?: number;
+  whole?: boolean;
+}
+
+function withNames(names: readonly string[], values: readonly (string | false)[]): Hash {
+  const hash: string[] = [];
+  for (let at = 0; at < names.length; at++) {
+    const value = values[at];
+    if (typeof value === "string") hash.push(names[at] as string, value);
+  }
+  return hash;
+}
+
 /** The hashes along a route, a batch at a time. */
 export async function* walk(
   client: Client,
   table: Table,
   route: Route,
-  backwards = false,
-  size = BATCH,
+  { backwards = false, size = BATCH, whole = false }: Walk,
 ): AsyncGenerator<Hash[]> {
+  const names = ["id", ...table.schema.fields.keys()];
   const { number, paths } = route.index;
   const command = backwards ? "ZREVRANGEBYLEX" : "ZRANGEBYLEX";
   for (const span of backwards ? route.spans.toReversed() : route.spans) {
     const [start, end] = (backwards ? boundsOf(span).reverse() : boundsOf(span)) as [Buffer, Buffer];
     const ask = async (from: Buffer | string): Promise<Batch> => {
       const args = [String(number), String(paths.length), command, from, end, String(size)];
+      if (!whole) args.push(JSON.stringify(names));
       size = Math.min(size * 4, BATCH);
       return (await client.run<Batch>(table, "range", args))[1];
     };
@@ -85,7 +103,7 @@ export async function* walk(
       const early: Promise<Batch> | undefined = hashes.length === BATCH ? next() : undefined;
       early?.catch(() => {});
       if (early) await untilSent();
-      yield listOf(hashes);
+      yield whole ? listOf(hashes) : listOf(hashes).map((values) => withNames(names, values));
       asked = early ?? next();
     }
   }
@@ -116,10 +134,15 @@ export function givesOrder({ index, fixed }: Route, orderBy: readonly Order[]): 
 }
 
 /** The records that a plan selects, in its order. Reads no further along an index than the limit needs. */
-export async function find(client: Client, table: Table, plan: ReadPlan): Promise<readonly Found[]> {
+export async function find(
+  client: Client,
+  table: Table,
+  plan: ReadPlan,
+  whole = false,
+): Promise<readonly Found[]> {
   const { source, orderBy, offset = 0 } = plan;
   const end = offset + (plan.limit ?? Number.POSITIVE_INFINITY);
-  const decode = (hash: Hash): Found => ({ hash, row: table.rowOf(hash) });
+  const decode = (hash: Hash): Found => ({ hash: whole ? hash : NO_HASH, row: table.rowOf(hash) });
   const conditions = source.kind === "records" ? plan.where : conditionsWithSource(plan);
   const passes = predicateOf(table, { kind: "and", conditions });
   if (source.kind === "records") {
@@ -138,13 +161,11 @@ export async function find(client: Client, table: Table, plan: ReadPlan): Promis
   const found: Found[] = [];
   // An update between two batches can move a record ahead of the walk.
   const seen = new Set<string>();
-  for await (const hashes of walk(
-    client,
-    table,
-    route,
-    orderBy[0]?.direction === "desc",
-    Math.min(end + 1, BATCH),
-  )) {
+  for await (const hashes of walk(client, table, route, {
+    backwards: orderBy[0]?.direction === "desc",
+    size: Math.min(end + 1, BATCH),
+    whole,
+  })) {
     const batch = hashes.map(decode);
     for (const one of batch) {
       const isNew = route.index.number === 0 || seen.size < seen.add(keyOf(one.row.id, "Redis")).size;

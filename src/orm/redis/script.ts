@@ -37,12 +37,13 @@ local function expire(key, ms)
 end
 
 -- A record that something else deleted or evicted loses its entries here.
-local function fetch(keys)
+-- Given names, of which the first is id, it gives only their values.
+local function fetch(keys, names)
   local hashes, lost = {}, false
   for _, key in ipairs(keys) do
-    local hash = redis.call('HGETALL', record(key))
-    if #hash > 0 then hashes[#hashes + 1] = hash
-    elseif redis.call('ZSCORE', index(0), key) then remove(key); lost = true end
+    local hash = names and redis.call('HMGET', record(key), unpack(names)) or redis.call('HGETALL', record(key))
+    if hash[1] then hashes[#hashes + 1] = hash
+    elseif redis.call('EXISTS', record(key)) == 0 and redis.call('ZSCORE', index(0), key) then remove(key); lost = true end
   end
   return hashes, lost
 end
@@ -86,14 +87,14 @@ if action == 'get' then
   return answer('ok', (fetch(cjson.decode(ARGV[3]))))
 
 elseif action == 'range' then
-  local number, parts, command, from, to, limit = unpack(ARGV, 3)
+  local number, parts, command, from, to, limit, names = unpack(ARGV, 3)
   local members, keys = redis.call(command, index(number), from, to, 'LIMIT', 0, limit), {}
   for i, member in ipairs(members) do
     local start = 1
     for _ = 1, tonumber(parts) do start = string.find(member, '\0', start, true) + 1 end
     keys[i] = string.sub(member, start)
   end
-  local hashes, lost = fetch(keys)
+  local hashes, lost = fetch(keys, names and cjson.decode(names))
   if lost then return answer('again') end
   return answer('ok', { hashes = hashes, last = #members == tonumber(limit) and members[#members] or nil })
 
