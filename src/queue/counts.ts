@@ -9,11 +9,11 @@ import {
   type Activity,
   COUNTED,
   type CountedEntry,
-  noOutcomes,
   Tally,
   type Total,
 } from "./tally.ts";
 import { NOW, readClock } from "./time.ts";
+import { addTotals, FOLDED } from "./totals.ts";
 
 // Counting rows would read them all. Instead the journal is folded into totals, and a reader adds what is
 // not folded yet. Workers fold; so does a reader that finds much left over.
@@ -24,48 +24,25 @@ const [FOLD_INTERVAL, LONGEST_FOLD_INTERVAL] = [3000, 60_000];
 /** A reader folds when it has had to sum this many settled changes. */
 const FAR_BEHIND = 5000;
 
-/** SurrealQL for the microsecond up to which the journal is folded. */
-export const FOLDED = "(command_cursor:counts.after[0] ?? 0)";
-
-/** SurrealQL that adds `$totals` to the stored ones. */
-export function addTotals(clamp: boolean): string {
-  // On 3.0, a field that is read within an UPSERT is always NONE, so the stored figures are read first.
-  const sum = (field: string): string => `($stored.${field} ?? 0) + $total.${field}`;
-  const counts = STATUSES.map(
-    (status) =>
-      `${status}: ${clamp ? `math::max([0, ${sum(`counts.${status}`)}])` : sum(`counts.${status}`)}`,
-  );
-  const outcomes = Object.keys(noOutcomes()).map((status) => `${status}: ${sum(`outcomes.${status}`)}`);
-  return `FOR $total IN $totals {
-    LET $count = command_count:[$total.tenant, $total.app, $total.name];
-    LET $stored = $count.{ counts, outcomes };
-    UPSERT $count SET app = $total.app, name = $total.name,
-      tenant = $total.tenant, counts = { ${counts.join(", ")} }, outcomes = { ${outcomes.join(", ")} } RETURN NONE;
-  }`;
-}
-
 export async function readFolded(db: Database): Promise<number> {
   return Number((await readCursor(db, "counts"))[0] ?? 0);
 }
 
 /** Safe to send twice, and from several processes: of all who start from the same place, one counts. */
 async function storeFold(db: Database, after: number, until: number, tally: Tally): Promise<void> {
-  // Only a missed entry can take a count below zero, so clamping heals that error as the queue drains.
-  await db.query(
-    `IF ${FOLDED} = $from {
-       UPSERT command_cursor:counts SET after = [$until] RETURN NONE;
-       ${addTotals(true)};
-       IF $steps { UPSERT command_activity:[$until] SET steps = $steps RETURN NONE };
-       DELETE command_activity:[0]..[$expired];
-     }`,
-    {
-      from: after,
+  await addTotals(db, [...tally.totals.values()], {
+    expected: { folded: after },
+    // Only a missed entry can take a count below zero, so clamping heals that error as the queue drains.
+    clamp: true,
+    statements: `UPSERT command_cursor:counts SET after = [$until] RETURN NONE;
+      IF $steps { UPSERT command_activity:[$until] SET steps = $steps RETURN NONE };
+      DELETE command_activity:[0]..[$expired]`,
+    variables: {
       until,
-      totals: [...tally.totals.values()],
       steps: [...tally.activity.values()],
       expired: until - (ACTIVITY_WINDOW + ACTIVITY_STEP) * 1000,
     },
-  );
+  });
 }
 
 async function sumSpan(db: Database, after: number, until: number, now: number): Promise<Tally> {

@@ -1,10 +1,11 @@
 import type { Database } from "../db/database.ts";
 import { STATUSES } from "../registry/command-result.ts";
-import { addTotals, FOLDED, foldCounts } from "./counts.ts";
+import { foldCounts } from "./counts.ts";
 import { chunks } from "./groups.ts";
 import { type CommandId, idText } from "./ids.ts";
 import { COUNTED, type CountedEntry, type Names, noOutcomes, Tally, type Total } from "./tally.ts";
 import { NOW } from "./time.ts";
+import { addTotals, FOLDED, RECOUNTS } from "./totals.ts";
 
 interface Census {
   recounts: number;
@@ -12,8 +13,6 @@ interface Census {
   totals: Total[];
   unfolded: CountedEntry[][];
 }
-
-const RECOUNTS = "(command_cursor:recounts.after[0] ?? 0)";
 
 /** Counts every row, corrects the totals, and returns by how many they were off. The queue may be at work. */
 export async function recount(db: Database): Promise<number> {
@@ -43,10 +42,12 @@ export async function recount(db: Database): Promise<number> {
       total.counts[status] = 0 - total.counts[status];
     }
   }
-  await db.query(
-    `IF ${RECOUNTS} = $seen { UPSERT command_cursor:recounts SET after = [$seen + 1] RETURN NONE; ${addTotals(false)}; }`,
-    { seen: census.recounts, totals },
-  );
+  await addTotals(db, totals, {
+    expected: { recounts: census.recounts },
+    clamp: false,
+    statements: "UPSERT command_cursor:recounts SET after = [$recounts + 1] RETURN NONE",
+    variables: {},
+  });
   return off;
 }
 

@@ -46,7 +46,7 @@ export class Dispatcher {
   #claimed = 0;
   #claimTime = 0;
   #controlsStale = true;
-  #sweepWanted = true;
+  #sweepWanted: "now" | "soon" | undefined = "now";
   #identity: Identity | undefined;
 
   constructor(parts: DispatcherParts) {
@@ -68,7 +68,7 @@ export class Dispatcher {
 
   /** Looks for work that no notification told of. */
   sweep(): void {
-    this.#sweepWanted = true;
+    this.#sweepWanted = "now";
     this.loop.wake();
   }
 
@@ -84,9 +84,11 @@ export class Dispatcher {
 
   get #untilSweep(): number {
     const { endedAt, cost } = this.#scout.lastSweep;
-    return this.#sweepWanted || this.#scout.sweeping
-      ? 0
-      : endedAt + this.#feed.pollDelay(cost, endedAt - this.lastClaim) - performance.now();
+    if (this.#scout.sweeping || this.#sweepWanted === "now") return 0;
+    const usual = this.#feed.pollDelay(cost, endedAt - this.lastClaim);
+    // With thousands of lanes a sweep is costly, and work that is on the board need not make way for another.
+    const pause = !this.#sweepWanted ? usual : this.#board.tenants.size > 0 ? Math.min(cost * 12, usual) : 0;
+    return endedAt + pause - performance.now();
   }
 
   async #step(): Promise<number> {
@@ -96,10 +98,10 @@ export class Dispatcher {
     this.#identity = identity;
     await identity.recover(link);
     // Subscribe before sweeping: a ticket written between the two would otherwise wait for the next sweep.
-    if (await this.#feed.ensure()) this.#sweepWanted = true;
+    if (await this.#feed.ensure()) this.#sweepWanted ??= "soon";
     if (this.#controlsStale) await this.#loadControls();
     if (this.#untilSweep <= 0) {
-      this.#sweepWanted &&= this.#scout.sweeping;
+      if (!this.#scout.sweeping) this.#sweepWanted = undefined;
       await this.#scout.sweepOn();
     }
     if (this.#board.unrouted.size > 0) await routeSome(link, this.#board, this.#scout);
