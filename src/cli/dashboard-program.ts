@@ -20,8 +20,9 @@ async function show({ once, json, tenant, filter = "" }: DashboardFlags, command
   const place = (tenant === undefined ? "" : `tenant ${tenant} in `) + placeOf(command);
   const session = new Session(clientOf(command), initialState(place, filter), tenant);
   // Before the screen is taken over, so that a wrong address or password is an ordinary error.
-  await session.readSummary();
-  await session.readContent();
+  const summary = session.readSummary();
+  // A filter is read against the commands that the summary names.
+  await Promise.all([summary, filter ? summary.then(() => session.readContent()) : session.readContent()]);
   if (!once && !json && process.stdout.isTTY && process.stdin.isTTY && process.env.TERM !== "dumb") {
     session.start();
     return runInTerminal(session);
