@@ -6,6 +6,7 @@ const source = fileURLToPath(new URL("src", import.meta.url));
 export default defineConfig({
   resolve: {
     alias: [
+      { find: "../config/entry-point.ts", replacement: `${source}/../test/support/built-entry-points.ts` },
       { find: /^surreal-commands$/, replacement: `${source}/index.ts` },
       { find: /^surreal-commands\/(.*)$/, replacement: `${source}/$1/index.ts` },
     ],

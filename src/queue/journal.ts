@@ -2,10 +2,9 @@ import { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
 import type { Subscription } from "../db/subscription.ts";
-import { from } from "../orm/builders.ts";
 import type { CommandStatus } from "../registry/command-result.ts";
 import type { Group } from "./groups.ts";
-import { endOf, type Key, type Scan, scanRanges } from "./ranges.ts";
+import { endOf, type Key, scanRanges } from "./ranges.ts";
 import { Cursors } from "./tables.ts";
 
 /** `submitted`, `removed`, `logged`, or the status that commands moved to. */
@@ -44,49 +43,35 @@ export async function readJournal(
   return (await scanRanges<JournalEntry>(db, "command_event", "*", [scan])).pages[0] ?? [];
 }
 
-const WINDOW_ENTRIES = 32;
-
-type EntryId = JournalEntry["id"];
+/** One entry can hold thousands of commands, so the first windows are small. */
+const [FIRST_WINDOW, LARGEST_WINDOW] = [4, 32];
 
 /**
- * The ids of one kind's entries, newest first, from a time back. Read forwards in windows of time that adapt to
- * how dense the journal is: on 3.0, a descending read of a key range with a limit returns the wrong rows.
+ * Entries of one kind, newest first, from a time back. Read forwards in windows of time that adapt to how
+ * dense the journal is: on 3.0, a descending read of a key range with a limit returns the wrong rows.
  */
-async function* walkIdsBackwards(
-  db: Database,
-  kind: EntryKind,
-  fromMicros?: number,
-): AsyncGenerator<EntryId[]> {
-  const read = (scan: Scan) => scanRanges<EntryId>(db, "command_event", "VALUE id", [scan]);
-  const { pages, now } = await read({ after: [kind], before: endOf([kind]), limit: 1 });
-  const oldest = pages[0]?.[0]?.id[1] ?? Number.POSITIVE_INFINITY;
-  for (let [end, span] = [Math.min(fromMicros ?? now, now), 100_000]; end >= oldest; ) {
-    const limit = span > 1 ? WINDOW_ENTRIES + 1 : 2 ** 31 - 1;
-    const [ids = []] = (await read({ after: endOf([kind, end - span]), before: endOf([kind, end]), limit }))
-      .pages;
-    const last = ids.at(-1);
-    if (last && ids.length === limit) {
-      // The window's newest part is unread, and lies after the last entry seen.
-      span = Math.max(1, Math.min(Math.floor(span / 2), end - last.id[1]));
-      continue;
-    }
-    const found = ids.length;
-    if (last) yield ids.reverse();
-    end -= span;
-    if (found <= WINDOW_ENTRIES / 4) span = Math.min(span * (last ? 3 : 8), end);
-  }
-}
-
-/** Entries of one kind, newest first, from a time back. A few at first, since one can hold thousands of commands. */
 export async function* walkJournalBackwards(
   db: Database,
   kind: EntryKind,
   fromMicros?: number,
 ): AsyncGenerator<JournalEntry[]> {
-  let size = 1;
-  for await (const ids of walkIdsBackwards(db, kind, fromMicros)) {
-    for (; ids.length > 0; size = Math.min(size * 4, WINDOW_ENTRIES))
-      yield await from<JournalEntry>(ids.splice(0, size)).all(db);
+  const first = { after: [kind], before: endOf([kind]), limit: 1 };
+  const { pages, now } = await scanRanges<JournalEntry["id"]>(db, "command_event", "VALUE id", [first]);
+  const oldest = pages[0]?.[0]?.id[1] ?? Number.POSITIVE_INFINITY;
+  let most = FIRST_WINDOW;
+  for (let [end, span] = [Math.min(fromMicros ?? now, now), 100_000]; end >= oldest; ) {
+    const limit = span > 1 ? most + 1 : 2 ** 31 - 1;
+    const entries = await readJournal(db, kind, endOf([end - span]), end, limit);
+    const last = entries.at(-1);
+    if (last && entries.length === limit) {
+      // The window's newest part is unread, and lies after the last entry seen.
+      span = Math.max(1, Math.min(Math.floor(span / 2), end - last.id.id[1]));
+      continue;
+    }
+    if (last) yield entries.reverse();
+    end -= span;
+    if (last) most = Math.min(most * 4, LARGEST_WINDOW);
+    if (entries.length <= most / 4) span = Math.min(span * (last ? 3 : 8), end);
   }
 }
 

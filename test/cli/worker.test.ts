@@ -1,8 +1,8 @@
 import { cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, inject, test } from "vitest";
-import { freshDatabase, variablesOf } from "../support/database.ts";
-import { createProject, startExecutable, startNode } from "../support/processes.ts";
+import { freshDatabase, scratchFolder, variablesOf } from "../support/database.ts";
+import { createProject, ROOT, startExecutable, startNode } from "../support/processes.ts";
 import { startProxy } from "../support/proxy.ts";
 
 const defining = (name) =>
@@ -105,4 +105,12 @@ test("a wrong start gives one clear message, no stack trace, and a non-zero exit
     cases.map(([, , code, message]) => [code, expect.stringMatching(message)]),
   );
   expect(runs.filter(({ stderr }) => /\n\s+at /.test(stderr))).toEqual([]);
+});
+
+test("it runs straight from the source, as npm start does", async () => {
+  const env = { SURREAL_URL: `rocksdb://${scratchFolder()}` };
+  const fromSource = (args) => startNode(["--import", "tsx", ...args], { cwd: ROOT, env });
+  await fromSource(["worker.ts"]).prints("Submit one with");
+  const submit = fromSource(["cli.ts", "text_utils", "uppercase", "--text", "hi", "--wait"]);
+  expect(await submit.exited).toMatchObject({ code: 0, stdout: expect.stringContaining("HI") });
 });

@@ -24,6 +24,7 @@ export default async function setup(project) {
   for (const name of Object.keys(process.env)) if (/^SURREAL_(?!TEST_)/.test(name)) delete process.env[name];
   const built = temporaryFolder();
   buildPackage(built);
+  process.env.SURREAL_TEST_PACKAGE = built;
   if (project.vitest.state.getPaths().some((path) => /test\/(schema|project)\//.test(path)))
     declarePackage(built);
   const { server, stop } = await startServer();
