@@ -23,6 +23,8 @@ test("every TypeScript sample compiles against the built package", { timeout: 18
   const compilerOptions = {
     strict: true,
     noEmit: true,
+    declaration: true,
+    preserveSymlinks: true,
     skipLibCheck: true,
     module: "nodenext",
     target: "esnext",

@@ -65,6 +65,8 @@ export async function generatedProject(db, files = {}) {
     exactOptionalPropertyTypes: true,
     verbatimModuleSyntax: true,
     declaration: true,
+    // As in a real install, a declaration can then name only what the package exports.
+    preserveSymlinks: true,
     skipLibCheck: true,
     noEmit: true,
     module: "nodenext",
