@@ -2,7 +2,7 @@ import type { Dialect } from "../db/dialect.ts";
 import { follows } from "./ids.ts";
 
 // Commands that were submitted together have consecutive keys, and the engine updates a range of keys for a
-// sixth less than a list of them. Another client may have put a row of its own within the range, so whoever
+// tenth less than a list of them. Another client may have put a row of its own within the range, so whoever
 // writes one must refuse any row that it did not expect.
 
 /** Below this, opening the range costs more than it saves. */
