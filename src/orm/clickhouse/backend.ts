@@ -1,6 +1,6 @@
 import type { RecordId } from "surrealdb";
 import type { Backend, Capability } from "../backend.ts";
-import { type AnyRow, own } from "../field-path.ts";
+import type { AnyRow } from "../field-path.ts";
 import type { ModelLike } from "../fields.ts";
 import { countOf, fieldColumn, isSliced, planOf, type ReadPlan, type WritePlan } from "../plan.ts";
 import { assignmentsFor } from "../portable/apply-change.ts";
@@ -127,26 +127,25 @@ export class ClickHouseBackend implements Backend, AsyncDisposable {
 
   /** Returns the keys. Every row is encoded before any is sent, so that a bad one stores nothing. */
   async #insert(table: Table, rows: readonly AnyRow[]): Promise<string[]> {
-    const fields = [...table.columns].slice(1);
-    const values = rows.map((row) => {
-      const encoded: unknown[] = [row.id === undefined ? generateKey() : keyOf(row.id, this.name)];
-      for (const [name, type] of fields)
-        encoded.push(type.encode(Object.hasOwn(row, name) ? row[name] : undefined));
-      return encoded;
-    });
+    const keys = rows.map(({ id }) => (id === undefined ? generateKey() : keyOf(id, this.name)));
+    const columns = [...table.columns].map(([name, { sql, encode }]) => ({
+      name,
+      type: sql,
+      values:
+        name === "id" ? keys : rows.map((row) => encode(Object.hasOwn(row, name) ? row[name] : undefined)),
+    }));
     if (!table.folds)
       await this.#refuseTaken(
         table,
-        rows.flatMap((row) => (own(row, "id") as RecordId) ?? []),
+        rows.filter(({ id }) => id !== undefined).map(({ id }) => id as RecordId),
       );
     const { batchSize } = this.#client;
-    for (let start = 0; start < values.length; start += batchSize)
+    for (let start = 0; start < rows.length; start += batchSize)
       await this.#client.insert(
         table.sql,
-        [...table.columns.keys()].map(quoteName),
-        values.slice(start, start + batchSize),
+        columns.map((column) => ({ ...column, values: column.values.slice(start, start + batchSize) })),
       );
-    return values.map(([key]) => key as string);
+    return keys;
   }
 
   /** ClickHouse would keep both rows. */

@@ -4,6 +4,7 @@ import { type DurationInput, timerDuration } from "../../config/duration.ts";
 import { parseOptions } from "../../config/issues.ts";
 import { AuthenticationError, ClosedError, ConnectionError, messageOf, QueryError } from "../../errors.ts";
 import { loadPeer } from "../portable/peer.ts";
+import { quoteName } from "./column-type.ts";
 
 /** Options of `clickhouseBackend`. Give either `url` or `client`. */
 export interface ClickHouseOptions {
@@ -51,6 +52,7 @@ const SETTINGS: ClickHouseSettings = {
   date_time_output_format: "iso",
   date_time_input_format: "best_effort",
   input_format_skip_unknown_fields: 0,
+  input_format_json_validate_types_from_metadata: 0,
   precise_float_parsing: 1,
   async_insert: 0,
   mutations_sync: "2",
@@ -133,13 +135,20 @@ export class Client {
     }
   }
 
-  insert(table: string, columns: readonly string[], values: readonly unknown[][]): Promise<unknown> {
+  /** By column, which is written several times as fast as by row. */
+  insert(
+    table: string,
+    columns: readonly { name: string; type: string; values: unknown[] }[],
+  ): Promise<unknown> {
     return this.#send(() =>
       this.#client.insert({
         table,
-        columns: columns as [string],
-        values,
-        format: "JSONCompactEachRow",
+        columns: columns.map(({ name }) => quoteName(name)) as [string],
+        values: {
+          meta: columns.map(({ name, type }) => ({ name, type })),
+          data: Object.fromEntries(columns.map(({ name, values }) => [name, values])),
+        } as never,
+        format: "JSONColumnsWithMetadata",
         clickhouse_settings: SETTINGS,
       }),
     );

@@ -206,7 +206,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
     const { table: name, redis } = table.schema;
     const lifetime = redis?.expireAfter === undefined ? "" : String(Math.ceil(Number(redis.expireAfter)));
     const [status, value] = await this.#client.run<string | number>(table, "write", [
-      JSON.stringify(writes),
+      JSON.stringify(table.columnsOf(writes)),
       lifetime,
     ]);
     if (status === "exists" && !mayExist) throw alreadyExists(name, value as string);

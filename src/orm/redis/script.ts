@@ -118,81 +118,74 @@ elseif action == 'built' then
   return answer('ok')
 end
 
--- A write. Redis undoes nothing, so everything is checked first.
-local writes, lifetime, written, claimed = cjson.decode(ARGV[3]), tonumber(ARGV[4]), {}, {}
--- New records, and their places in index 0, go in groups: a call from Lua costs more than its work.
-local groups, group = {}, nil
-for _, write in ipairs(writes) do
-  local key, expected = write[1], write[2]
-  if expected then
-    if not isUnchanged(key, expected) then return answer('conflict') end
+-- A write. It comes by column, and goes in groups: a table or a call costs Lua more than the work in it.
+local write, lifetime, GROUP = cjson.decode(ARGV[3]), tonumber(ARGV[4]), 500
+local keys, hashes, expected, members = write.keys, write.hashes, write.expected, write.members
+local function inGroups(command, target, firsts, seconds)
+  local total, list, n = 0, {}, 0
+  for i = 1, #keys do
+    if seconds[i] then list[n + 1], list[n + 2], n = firsts and firsts[i] or '0', seconds[i], n + 2 end
+    if n > 0 and (n == GROUP * 2 or i == #keys) then total, n = total + redis.call(command, target, unpack(list, 1, n)), 0 end
+  end
+  return total
+end
+
+-- Redis undoes nothing, so everything is checked first.
+local records, written, created, count = {}, {}, {}, 0
+for i, key in ipairs(keys) do
+  if expected[i] then
+    if not isUnchanged(key, expected[i]) then return answer('conflict') end
   elseif written[key] then return answer('exists', key)
-  else
-    if not group or #group.keys == 500 then group = { keys = {}, records = {}, places = {} }; groups[#groups + 1] = group end
-    local n = #group.keys + 1
-    group.keys[n], group.records[n], group.places[2 * n - 1], group.places[2 * n] = key, record(key), '0', key
-  end
-  written[key] = true
+  else created[i], count = key, count + 1 end
+  records[i], written[key] = record(key), true
 end
-for _, group in ipairs(groups) do
-  if redis.call('EXISTS', unpack(group.records)) > 0 then
-    for n, key in ipairs(group.keys) do
-      if redis.call('EXISTS', group.records[n]) == 1 then return answer('exists', key) end
+for first = 1, count > 0 and #keys or 0, GROUP do
+  local last = math.min(first + GROUP - 1, #keys)
+  if redis.call('EXISTS', unpack(records, first, last)) > 0 then
+    for i = first, last do
+      if created[i] and redis.call('EXISTS', records[i]) == 1 then return answer('exists', keys[i]) end
     end
   end
 end
-for _, write in ipairs(writes) do
-  for _, number in ipairs(write[5]) do
-    local member = write[4][number]
-    local values = string.sub(member, 1, #member - #write[1])
-    if claimed[number .. ':' .. values] then return answer('unique', number) end
-    claimed[number .. ':' .. values] = true
-    for _, other in ipairs(redis.call('ZRANGEBYLEX', index(number), '[' .. values, '(' .. values .. '\255')) do
-      local holder = string.sub(other, #values + 1)
-      if not written[holder] and redis.call('EXISTS', record(holder)) == 1 then return answer('unique', number) end
-    end
+local claimed = {}
+for _, pair in ipairs(write.unique) do
+  local i, number = pair[1], pair[2]
+  local member = members[number][i]
+  local values = string.sub(member, 1, #member - #keys[i])
+  if claimed[number .. ':' .. values] then return answer('unique', number) end
+  claimed[number .. ':' .. values] = true
+  for _, other in ipairs(redis.call('ZRANGEBYLEX', index(number), '[' .. values, '(' .. values .. '\255')) do
+    local holder = string.sub(other, #values + 1)
+    if not written[holder] and redis.call('EXISTS', record(holder)) == 1 then return answer('unique', number) end
   end
 end
 
 if not stored then redis.call('SET', base .. '#layout', layout) end
-for _, group in ipairs(groups) do
-  -- A key that has a place already was a record that something else deleted, and left its entries behind.
-  if redis.call('ZADD', index(0), unpack(group.places)) < #group.keys then
-    for _, key in ipairs(group.keys) do remove(key) end
-    redis.call('ZADD', index(0), unpack(group.places))
-  end
+-- A new key that has a place already was a record that something else deleted, and left its entries behind.
+if inGroups('ZADD', index(0), nil, created) < count then
+  for _, key in pairs(created) do remove(key) end
+  inGroups('ZADD', index(0), nil, created)
 end
-
-local places, listed, pending = {}, {}, 0
-local function flush()
-  for number, scored in ipairs(places) do redis.call('ZADD', index(number), unpack(scored)) end
-  if pending > 0 then redis.call('HSET', entries, unpack(listed)) end
-  places, listed, pending = {}, {}, 0
-end
-for _, write in ipairs(writes) do
-  local key, expected, fields, members = write[1], write[2], write[3], write[4]
+local listed, own = {}, {}
+for i, key in ipairs(keys) do
+  local fields, old = hashes[i], expected[i]
   if not fields then remove(key)
   else
-    redis.call('HSET', record(key), unpack(fields))
-    if expected then
+    redis.call('HSET', records[i], unpack(fields))
+    if old then
       unindex(key)
       redis.call('ZADD', index(0), '0', key)
       local kept = {}
-      for i = 1, #fields, 2 do kept[fields[i]] = true end
-      for i = 1, #expected, 2 do
-        if not kept[expected[i]] then redis.call('HDEL', record(key), expected[i]) end
+      for at = 1, #fields, 2 do kept[fields[at]] = true end
+      for at = 1, #old, 2 do
+        if not kept[old[at]] then redis.call('HDEL', records[i], old[at]) end
       end
     elseif lifetime then expire(key, lifetime) end
-    if #members > 0 then
-      for number = 1, #members do
-        places[number] = places[number] or {}
-        places[number][pending + 1], places[number][pending + 2] = '0', members[number]
-      end
-      listed[pending + 1], listed[pending + 2], pending = key, cjson.encode(members), pending + 2
-      if pending == 1000 then flush() end
-    end
+    for number = 1, #members do own[number] = members[number][i] end
+    if #members > 0 then listed[i] = cjson.encode(own) end
   end
 end
-flush()
+for number = 1, #members do inGroups('ZADD', index(number), nil, members[number]) end
+inGroups('HSET', entries, keys, listed)
 return answer('ok')
 `;

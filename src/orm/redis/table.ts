@@ -17,7 +17,7 @@ export interface Index {
   unique: boolean;
 }
 
-/** One record's part of a write, as the script takes it: what must be stored now, and what is to be. */
+/** One record's part of a write: what must be stored now, and what is to be. */
 export type Write = [
   key: string,
   expected: Hash | false,
@@ -99,6 +99,21 @@ export class Table {
       }
     }
     return row;
+  }
+
+  /** Writes as the script takes them. `unique` pairs a write's position, from 1, with an index to check it in. */
+  columnsOf(writes: readonly Write[]): object {
+    return {
+      keys: writes.map((write) => write[0]),
+      expected: writes.map((write) => write[1]),
+      hashes: writes.map((write) => write[2]),
+      members: this.#declared.map((_, at) => writes.map((write) => write[3][at] ?? false)),
+      unique: this.#declared
+        .filter(({ unique }) => unique)
+        .flatMap(({ number }) =>
+          writes.flatMap((write, at) => (write[4].includes(number) ? [[at + 1, number]] : [])),
+        ),
+    };
   }
 
   /** Stores `row` in place of `stored`, or as a new record. Fields that the model does not know stay. */
