@@ -53,7 +53,8 @@ async function compare(
     }
   };
   await round(false);
-  await bench.repeat(() => round(true));
+  // Collections of garbage make single rounds differ by half.
+  for (let repeat = 0; repeat < 5; repeat++) await bench.repeat(() => round(true));
 }
 
 async function onClickHouse(bench: Bench): Promise<void> {

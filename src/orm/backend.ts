@@ -34,6 +34,8 @@ export interface Backend {
   read(plan: ReadPlan): Promise<AnyRow[]>;
   /** @internal As `read`, some rows at a time. Without it, `stream()` reads cursor pages. */
   stream?(plan: ReadPlan): AsyncIterable<AnyRow[]>;
+  /** @internal Whether `stream` gives just what `read` does, so that rows can be validated while more are fetched. */
+  streamsExactly?(plan: ReadPlan): boolean;
   /** @internal Returns the records as written, or as they were before a delete. */
   write(plan: WritePlan): Promise<AnyRow[]>;
   /** @internal As `write`, returning only how many records there were. */

@@ -1,7 +1,7 @@
 import type { Surql } from "../db/batch.ts";
 import { DEFAULT_DIALECT, type Dialect } from "../db/dialect.ts";
 import { UnsupportedError, ValidationError } from "../errors.ts";
-import { readNeeds } from "./backend.ts";
+import { type Backend, readNeeds } from "./backend.ts";
 import { checkGroups } from "./check-plan.ts";
 import { backendOf, type Connection } from "./connection.ts";
 import { withDirectAccess } from "./direct-access.ts";
@@ -141,12 +141,23 @@ export abstract class ReadableQuery<Out> extends Results<Out> {
   }
 
   async #rows(plan: ReadPlan, connection: Connection | undefined): Promise<Out[]> {
-    return validateRows(plan, await this.#read(plan, connection)) as Out[];
+    const [backend, direct] = this.#prepare(plan, connection);
+    if (!backend.stream || !backend.streamsExactly?.(direct))
+      return validateRows(plan, await backend.read(direct)) as Out[];
+    const rows: AnyRow[] = [];
+    for await (const batch of backend.stream(direct))
+      for (const row of validateRows(plan, batch)) rows.push(row);
+    return rows as Out[];
   }
 
-  #read(given: ReadPlan, connection = this.connection): Promise<AnyRow[]> {
+  #read(given: ReadPlan, connection: Connection | undefined): Promise<AnyRow[]> {
+    const [backend, plan] = this.#prepare(given, connection);
+    return backend.read(plan);
+  }
+
+  #prepare(given: ReadPlan, connection = this.connection): [Backend, ReadPlan] {
     const plan = withDirectAccess(given);
     noteUse(plan);
-    return backendOf(connection, () => readNeeds(plan)).read(plan);
+    return [backendOf(connection, () => readNeeds(plan)), plan];
   }
 }

@@ -102,3 +102,21 @@ test("an outage fails calls at once, and they work again when it ends", async ()
   proxy.restore();
   expect(await User.count()).toBe(0);
 });
+
+test("a write of many groups is all or nothing, and its index entries go with its records", async () => {
+  const [User, raw] = [await created(ENGINES.Redis(), shape, { indexes }), await rawClient()];
+  const users = Array.from({ length: 1300 }, (_, n) => ({ email: `${n}@example.com`, visits: n }));
+  await User.create({ id: "1200", email: "first@example.com", visits: -1 });
+  await expect(User.createMany(users.map((user, n) => ({ ...user, id: String(n) })))).rejects.toThrow(
+    /exists/,
+  );
+  await expect(User.createMany([...users, users[0]])).rejects.toThrow(/unique/);
+  expect(await User.count()).toBe(1);
+
+  await User.createMany(users);
+  expect(await User.updateMany({ visits: { gte: 100 } }, { visits: increment(2000) })).toBe(1200);
+  expect(await User.count({ visits: { gte: 2100 } })).toBe(1200);
+  expect(await User.deleteMany({ visits: { gte: 0 } })).toBe(1300);
+  const sizes = [0, 1, 2].map((number) => raw.zCard(`${User.table}#index:${number}`));
+  expect(await Promise.all([...sizes, raw.hLen(`${User.table}#entries`)])).toEqual([1, 1, 1, 1]);
+});

@@ -85,6 +85,15 @@ export class RedisBackend implements Backend, AsyncDisposable {
     return project(table.schema, plan, records);
   }
 
+  /** @internal Along any other index, a record that is updated meanwhile could come twice. */
+  streamsExactly(plan: ReadPlan): boolean {
+    return (
+      plan.source.kind === "table" &&
+      !isCount(plan) &&
+      routeOf(this.#table(plan), byFields(plan)).index.number === 0
+    );
+  }
+
   /** @internal */
   async *stream(given: ReadPlan): AsyncGenerator<AnyRow[]> {
     const [plan, table] = [byFields(given), this.#table(given)];
@@ -169,7 +178,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
 
   async #insert(table: Table, rows: readonly AnyRow[]): Promise<Write[]> {
     const writes = this.#created(table, rows);
-    await this.#commit(table, writes);
+    await this.#commit(table, writes, { generated: rows.every(({ id }) => id === undefined) });
     return writes;
   }
 
@@ -188,7 +197,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
       const missing = missingRecords(plan, rows);
       const created = this.#created(table, missing);
       // An upsert that finds its record newly there goes round again, unless its filter is what hid the record.
-      if (await this.#commit(table, [...writes, ...created], plan.target.where.length === 0))
+      if (await this.#commit(table, [...writes, ...created], { mayExist: plan.target.where.length === 0 }))
         return [
           ...rows,
           ...created.map(([key], at) => ({ ...missing[at], id: new RecordId(schema.table, key) })),
@@ -201,12 +210,16 @@ export class RedisBackend implements Backend, AsyncDisposable {
   }
 
   /** Says whether the writes were stored. They are not if a record is no longer as it was read. */
-  async #commit(table: Table, writes: readonly Write[], mayExist = false): Promise<boolean> {
+  async #commit(
+    table: Table,
+    writes: readonly Write[],
+    { mayExist = false, generated = false } = {},
+  ): Promise<boolean> {
     if (writes.length === 0) return true;
     const { table: name, redis } = table.schema;
     const lifetime = redis?.expireAfter === undefined ? "" : String(Math.ceil(Number(redis.expireAfter)));
     const [status, value] = await this.#client.run<string | number>(table, "write", [
-      JSON.stringify(table.columnsOf(writes)),
+      JSON.stringify({ ...table.columnsOf(writes), generated }),
       lifetime,
     ]);
     if (status === "exists" && !mayExist) throw alreadyExists(name, value as string);

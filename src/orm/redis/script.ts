@@ -3,7 +3,7 @@
  *
  *   table:key        the record, a hash
  *   table#index:0    every key, in a sorted set; #index:1 and on hold each index's sort keys, followed by the key
- *   table#entries    each record's members of those sets, which must outlive a record that expires
+ *   table#entries    each record's members of those sets, with byte 255 between; they must outlive a record that expires
  *   table#deadlines  when records expire
  *   table#layout     the indexes that those sets were built for
  */
@@ -17,7 +17,9 @@ local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 
 local function unindex(key)
-  for number, member in ipairs(cjson.decode(redis.call('HGET', entries, key) or '[]')) do
+  local number = 0
+  for member in string.gmatch(redis.call('HGET', entries, key) or '', '[^\255]+') do
+    number = number + 1
     redis.call('ZREM', index(number), member)
   end
 end
@@ -130,20 +132,24 @@ local function inGroups(command, target, firsts, seconds)
   return total
 end
 
--- Redis undoes nothing, so everything is checked first.
-local records, written, created, count = {}, {}, {}, 0
-for i, key in ipairs(keys) do
-  if expected[i] then
-    if not isUnchanged(key, expected[i]) then return answer('conflict') end
-  elseif written[key] then return answer('exists', key)
-  else created[i], count = key, count + 1 end
-  records[i], written[key] = record(key), true
-end
-for first = 1, count > 0 and #keys or 0, GROUP do
-  local last = math.min(first + GROUP - 1, #keys)
-  if redis.call('EXISTS', unpack(records, first, last)) > 0 then
-    for i = first, last do
-      if created[i] and redis.call('EXISTS', records[i]) == 1 then return answer('exists', keys[i]) end
+-- Redis undoes nothing, so everything is checked first. Keys that were just generated cannot be in use.
+local written, created, count = {}, keys, #keys
+if not write.generated then
+  local records = {}
+  created, count = {}, 0
+  for i, key in ipairs(keys) do
+    if expected[i] then
+      if not isUnchanged(key, expected[i]) then return answer('conflict') end
+    elseif written[key] then return answer('exists', key)
+    else created[i], count = key, count + 1 end
+    records[i], written[key] = record(key), true
+  end
+  for first = 1, count > 0 and #keys or 0, GROUP do
+    local last = math.min(first + GROUP - 1, #keys)
+    if redis.call('EXISTS', unpack(records, first, last)) > 0 then
+      for i = first, last do
+        if created[i] and redis.call('EXISTS', records[i]) == 1 then return answer('exists', keys[i]) end
+      end
     end
   end
 end
@@ -171,18 +177,18 @@ for i, key in ipairs(keys) do
   local fields, old = hashes[i], expected[i]
   if not fields then remove(key)
   else
-    redis.call('HSET', records[i], unpack(fields))
+    redis.call('HSET', record(key), unpack(fields))
     if old then
       unindex(key)
       redis.call('ZADD', index(0), '0', key)
       local kept = {}
       for at = 1, #fields, 2 do kept[fields[at]] = true end
       for at = 1, #old, 2 do
-        if not kept[old[at]] then redis.call('HDEL', records[i], old[at]) end
+        if not kept[old[at]] then redis.call('HDEL', record(key), old[at]) end
       end
     elseif lifetime then expire(key, lifetime) end
     for number = 1, #members do own[number] = members[number][i] end
-    if #members > 0 then listed[i] = cjson.encode(own) end
+    listed[i] = own[2] and table.concat(own, '\255') or own[1]
   end
 end
 for number = 1, #members do inGroups('ZADD', index(number), nil, members[number]) end

@@ -105,7 +105,7 @@ export class Table {
   columnsOf(writes: readonly Write[]): object {
     return {
       keys: writes.map((write) => write[0]),
-      expected: writes.map((write) => write[1]),
+      expected: writes.some((write) => write[1]) ? writes.map((write) => write[1]) : [],
       hashes: writes.map((write) => write[2]),
       members: this.#declared.map((_, at) => writes.map((write) => write[3][at] ?? false)),
       unique: this.#declared
