@@ -19,8 +19,8 @@ test("a LIVE query that starts during a write still hears later ones", async () 
   );
   await link.query("DEFINE TABLE note");
 
-  const slowWrite = link.query("{ sleep(500ms); CREATE note SET text = 'early' }");
-  await link.query("sleep(100ms)");
+  const slowWrite = link.query("{ LET $slept = sleep(500ms); CREATE note SET text = 'early' }");
+  await link.query("SLEEP 100ms");
   await feed.ensure();
   await slowWrite;
   await expect.poll(() => db.query("CREATE note SET text = 'late'").then(() => heard)).toContain("late");
