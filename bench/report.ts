@@ -13,6 +13,26 @@ function judge(row: Row, median: number, { of, atLeast, atMost }: Bar): string {
   return `${ratio} (goal ${atLeast === undefined ? `≤ ${atMost}` : `≥ ${atLeast}`}: ${met ? "met" : "**missed**"})`.trim();
 }
 
+/** Linux's ticks so far: those that the machine worked, and those that it wanted and its host gave to others. */
+function ticks(): { worked: number; stolen: number } {
+  const [user = 0, nice = 0, system = 0, , , irq = 0, softirq = 0, stolen = 0] = readFileSync(
+    "/proc/stat",
+    "utf8",
+  )
+    .split(/\s+/)
+    .slice(1)
+    .map(Number);
+  return { worked: user + nice + system + irq + softirq, stolen };
+}
+
+const atStart = ticks();
+
+function stolenShare(): string {
+  const now = ticks();
+  const stolen = now.stolen - atStart.stolen;
+  return `${Math.round((100 * stolen) / (stolen + now.worked - atStart.worked))}%`;
+}
+
 function table(rows: readonly Row[]): string {
   const lines = rows.flatMap((row) =>
     [...row.samples].map(([name, samples], index) => {
@@ -27,7 +47,7 @@ function table(rows: readonly Row[]): string {
   );
   const machine = `${cpus().length} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GB, ${process.platform}, Node ${process.versions.node}`;
   return [
-    `Measured on ${machine}.`,
+    `Measured on ${machine}. The host withheld ${stolenShare()} of the processor time that the run asked for.`,
     "",
     "| Work | Entrant | Median | Range | Ratio |",
     "| --- | --- | --: | --: | --- |",
