@@ -2,7 +2,7 @@ import { Surreal } from "surrealdb";
 import { z } from "zod";
 import { createPool } from "../../dist/db.js";
 import { model } from "../../dist/orm.js";
-import type { Suite } from "../bench.ts";
+import type { Row, Suite } from "../bench.ts";
 import { OURS, setUp } from "../entrants.ts";
 import { STORE_OWNER } from "../servers.ts";
 import { now } from "../system.ts";
@@ -10,10 +10,21 @@ import { databaseOf } from "../systems/ours.ts";
 
 const ROWS = 10_000;
 
-async function timeEach(times: number, read: (index: number) => PromiseLike<unknown>): Promise<number> {
-  const started = now();
-  for (let index = 0; index < times; index++) await read(index);
-  return (now() - started) / times;
+/** Records each read's mean time. They alternate call by call, since the machine's speed changes within a second. */
+async function timeInTurn(
+  row: Row,
+  times: number,
+  reads: Record<string, (index: number) => PromiseLike<unknown>>,
+): Promise<void> {
+  const entrants = Object.entries(reads).map(([name, read]) => ({ name, read, spent: 0 }));
+  for (let index = 0; index < times; index++) {
+    for (const entrant of index % 2 ? entrants.toReversed() : entrants) {
+      const started = now();
+      await entrant.read(index);
+      entrant.spent += now() - started;
+    }
+  }
+  for (const { name, spent } of entrants) row.record(name, spent / times);
 }
 
 export const dataLayer: Suite = async (bench) => {
@@ -37,15 +48,18 @@ export const dataLayer: Suite = async (bench) => {
     "WHERE id IN": [{ of: "getMany", atLeast: 3.4 }],
   });
   await bench.repeat(async () => {
-    one.record("model", await timeEach(1000, (id) => Person.get(id)));
-    one.record("the SDK", await timeEach(1000, (id) => sdk.select(Person.id(id))));
-    all.record("model", await timeEach(3, () => Person.all()));
-    all.record("the SDK", await timeEach(3, () => sdk.query("SELECT * FROM person").collect()));
-    some.record("getMany", await timeEach(20, () => Person.getMany(ids)));
-    some.record(
-      "WHERE id IN",
-      await timeEach(3, () => pool.query("SELECT * FROM person WHERE id IN $ids", { ids })),
-    );
+    await timeInTurn(one, 1000, {
+      model: (id) => Person.get(id),
+      "the SDK": (id) => sdk.select(Person.id(id)),
+    });
+    await timeInTurn(all, 10, {
+      model: () => Person.all(),
+      "the SDK": () => sdk.query("SELECT * FROM person").collect(),
+    });
+    await timeInTurn(some, 4, {
+      getMany: () => Person.getMany(ids),
+      "WHERE id IN": () => pool.query("SELECT * FROM person WHERE id IN $ids", { ids }),
+    });
   });
   await Promise.all([pool.close(), sdk.close()]);
 };

@@ -21,6 +21,7 @@ import { addTotals, FOLDED } from "./totals.ts";
 /** In microseconds. An entry is dated before it commits, so the journal is final only this far back. */
 export const SETTLED_AFTER = 5e6;
 const [FOLD_INTERVAL, LONGEST_FOLD_INTERVAL] = [3000, 60_000];
+const PAUSE_PER_TOTAL = 3;
 /** A reader folds when it has had to sum this many settled changes. */
 const FAR_BEHIND = 5000;
 
@@ -54,12 +55,11 @@ async function sumSpan(db: Database, after: number, until: number, now: number):
 
 /** Folds the settled part of the journal, and returns the milliseconds until it should again. */
 export async function foldCounts(db: Database): Promise<number> {
-  const started = performance.now();
   const [after, now] = await Promise.all([readFolded(db), readClock(db)]);
   const tally = await sumSpan(db, after, now - SETTLED_AFTER, now);
   if (tally.size > 0) await storeFold(db, after, now - SETTLED_AFTER, tally);
   // A fold writes one record for each tenant at work, so with thousands of them fewer folds save most of the cost.
-  return Math.min(Math.max(FOLD_INTERVAL, (performance.now() - started) * 20), LONGEST_FOLD_INTERVAL);
+  return Math.min(Math.max(FOLD_INTERVAL, tally.totals.size * PAUSE_PER_TOTAL), LONGEST_FOLD_INTERVAL);
 }
 
 /** The queue's figures at one moment, which is in microseconds. */

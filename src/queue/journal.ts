@@ -2,9 +2,10 @@ import { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
 import type { Subscription } from "../db/subscription.ts";
+import { from } from "../orm/builders.ts";
 import type { CommandStatus } from "../registry/command-result.ts";
 import type { Group } from "./groups.ts";
-import { endOf, type Key, scanRanges } from "./ranges.ts";
+import { endOf, type Key, type Scan, scanRanges } from "./ranges.ts";
 import { Cursors } from "./tables.ts";
 
 /** `submitted`, `removed`, `logged`, or the status that commands moved to. */
@@ -55,23 +56,28 @@ export async function* walkJournalBackwards(
   kind: EntryKind,
   fromMicros?: number,
 ): AsyncGenerator<JournalEntry[]> {
-  const first = { after: [kind], before: endOf([kind]), limit: 1 };
-  const { pages, now } = await scanRanges<JournalEntry["id"]>(db, "command_event", "VALUE id", [first]);
+  const readIds = (scan: Scan) => scanRanges<JournalEntry["id"]>(db, "command_event", "VALUE id", [scan]);
+  const { pages, now } = await readIds({ after: [kind], before: endOf([kind]), limit: 1 });
   const oldest = pages[0]?.[0]?.id[1] ?? Number.POSITIVE_INFINITY;
   let most = FIRST_WINDOW;
+  /** The time of an entry that is still to come. No window need reach past it. */
+  let known = Number.NEGATIVE_INFINITY;
   for (let [end, span] = [Math.min(fromMicros ?? now, now), 100_000]; end >= oldest; ) {
     const limit = span > 1 ? most + 1 : 2 ** 31 - 1;
-    const entries = await readJournal(db, kind, endOf([end - span]), end, limit);
-    const last = entries.at(-1);
-    if (last && entries.length === limit) {
+    const window = { after: endOf([kind, end - span]), before: endOf([kind, end]), limit };
+    const [ids = []] = (await readIds(window)).pages;
+    const last = ids.at(-1);
+    if (last && ids.length === limit) {
       // The window's newest part is unread, and lies after the last entry seen.
-      span = Math.max(1, Math.min(Math.floor(span / 2), end - last.id.id[1]));
+      known = last.id[1];
+      span = Math.max(1, Math.min(Math.floor(span / 2), end - known));
       continue;
     }
-    if (last) yield entries.reverse();
+    if (last) yield await from<JournalEntry>(ids.toReversed()).all(db);
     end -= span;
     if (last) most = Math.min(most * 4, LARGEST_WINDOW);
-    if (entries.length <= most / 4) span = Math.min(span * (last ? 3 : 8), end);
+    if (ids.length <= most / 4)
+      span = Math.min(span * (last ? 3 : 8), known <= end ? end - known + 1 : end, end);
   }
 }
 
