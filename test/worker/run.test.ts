@@ -341,18 +341,20 @@ test("a stale claim cannot overwrite the new owner's result", async () => {
 });
 
 test("close lets running work finish, and after the grace period hands it back unspent", async () => {
-  const { queue, define, work, statusOf } = setUpQueue();
+  const { queue, define, work } = setUpQueue();
   const gate = createGate();
+  let started = 0;
   const quick = await queue.submitCommand(
-    define("quick", () => gate.opened),
+    define("quick", () => ++started && gate.opened),
     {},
   );
   const slow = await queue.submitCommand(
-    define("slow", (_, ctx) => aborted(ctx)),
+    define("slow", (_, ctx) => ++started && aborted(ctx)),
     {},
   );
   const worker = await work({ gracePeriod: "500ms" });
-  await expect.poll(() => Promise.all([quick, slow].map(statusOf))).toEqual(["running", "running"]);
+  // A row reads as running a moment before its handler starts, and until then it would only be handed back.
+  await expect.poll(() => started).toBe(2);
   const closing = worker.close();
   gate.open();
   await closing;
