@@ -7,7 +7,7 @@ export const OURS = "surreal-commands";
 
 /** How many commands a drain takes. */
 export function drainSize(bench: Bench): number {
-  return bench.quick ? 10_000 : 20_000;
+  return bench.quick ? 5_000 : 20_000;
 }
 
 /** A system on a server, with some settings. */
