@@ -1,8 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { createQueue } from "surreal-commands";
 import { expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
 import { resolveDatabase } from "../../src/config/database.ts";
 import { DEFAULT_CONNECT_POLICY } from "../../src/db/connect.ts";
+import { REFRESH_PAUSES } from "../../src/db/subscription.ts";
 import { openQueueLink } from "../../src/queue/open.ts";
 import { watchTickets } from "../../src/queue/tickets.ts";
 import { createGate, setUpQueue } from "../support/queue.ts";
@@ -45,7 +47,9 @@ test("a long backlog of separate submits keeps its order, and a late urgent comm
   const link = openQueueLink(resolveDatabase(database, {}), DEFAULT_CONNECT_POLICY);
   onTestFinished(() => link.close());
   const heard = createGate();
-  await watchTickets(await link.connection(), ({ id }) => id.id[4] === -1 && heard.open());
+  const watch = await watchTickets(await link.connection(), ({ id }) => id.id[4] === -1 && heard.open());
+  // A claim that was under way could leave a new LIVE query deaf.
+  await sleep(REFRESH_PAUSES[0]).then(watch.refresh);
   ids.push(await queue.submitCommand(note, { n: 999 }, { priority: 1 }));
   await heard.opened;
   await queue.listCommands();
