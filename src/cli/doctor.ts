@@ -103,8 +103,8 @@ async function* examine(config: DatabaseConfig, fix: boolean): AsyncGenerator<Ch
             "Racing writes overwrote each other, so a command can run twice. Run the server on RocksDB, not memory or SurrealKV.",
           ],
     ...(fix && {
-      counts: async () => ["ok", `recounted; they were off by ${await recount(link)}`],
       tickets: async () => ["ok", `${plural(await reticket(link), "stranded command")} put back in line`],
+      counts: async () => ["ok", `recounted; they were off by ${await recount(link)}`],
     }),
     workers: () => checkWorkers(link),
   };

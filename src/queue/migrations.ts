@@ -133,11 +133,10 @@ const journalExistingRows = `
   };
 `;
 
-// A step of its own, so that it also sees rows that were written while the event was being installed.
 const ticketExistingRows = `
-  LET $groups = SELECT app, name, array::group(id) AS ids FROM command
+  LET $waiting = SELECT app, name, array::group(id) AS ids FROM command
     WHERE (status ?? 'new') = 'new' AND !run_at AND !wait_reason GROUP BY app, name;
-  FOR $group IN $groups ?? [] {
+  FOR $group IN $waiting ?? [] {
     FOR $ids IN array::clump($group.ids, 250) {
       UPSERT command_ticket:[$group.app, $group.name, '', '', 0, 0, <string> record::id($ids[0]) + '~']
         SET ids = $ids RETURN NONE;
@@ -145,8 +144,13 @@ const ticketExistingRows = `
   };
 `;
 
+// A step of its own, so that it also sees a first row that came while the event was being installed.
+const askForTakeover = `
+  IF (SELECT VALUE id FROM command LIMIT 1) { UPSERT command_cursor:takeover SET after = [true] RETURN NONE };
+`;
+
 /** The queue's stored format, step by step. */
 export const MIGRATIONS: readonly Migration[] = [
-  { name: "0001_tables", up: tables + journalExistingRows + bookkeeping },
-  { name: "0002_waiting_rows", up: ticketExistingRows },
+  { name: "0001_tables", up: tables + journalExistingRows + ticketExistingRows + bookkeeping },
+  { name: "0002_takeover", up: askForTakeover },
 ];

@@ -1,4 +1,6 @@
+import { retryConflicts } from "../db/conflict.ts";
 import type { Database } from "../db/database.ts";
+import { refreshTables } from "../db/table-cache.ts";
 import { STATUSES } from "../registry/command-result.ts";
 import { foldCounts } from "./counts.ts";
 import { chunks } from "./groups.ts";
@@ -51,8 +53,20 @@ export async function recount(db: Database): Promise<number> {
   return off;
 }
 
+// The table's event writes the ticket, or the timer, when run_at changes. A row with no `created` was written
+// before that event took effect, so the journal lacks it too.
+const PUT_BACK = `{
+  LET $rows = UPDATE $ids SET run_at = IF run_at { run_at + 1us } ELSE { created ?? ${NOW} }, created = created ?? ${NOW}
+    WHERE (status ?? 'new') = 'new' RETURN BEFORE;
+  FOR $row IN $rows[WHERE !created] {
+    UPSERT command_event:['submitted', time::micros(${NOW}), <string> record::id($row.id)] SET kind = 'submitted',
+      groups = [{ app: $row.app, name: $row.name, tenant: <string> ($row.tenant ?? ''), ids: [$row.id] }] RETURN NONE;
+  };
+}`;
+
 /** Gives a ticket to each waiting row that has neither one nor a timer for one, and returns how many. */
 export async function reticket(db: Database): Promise<number> {
+  await refreshTables(db, ["command"]);
   const [{ waiting, tickets, timers }] = await db.query<
     [{ waiting: CommandId[]; tickets: CommandId[][]; timers: CommandId[] }]
   >(
@@ -61,12 +75,6 @@ export async function reticket(db: Database): Promise<number> {
   );
   const covered = new Set([...tickets.flat(), ...timers].map(idText));
   const lost = waiting.filter((id) => !covered.has(idText(id)));
-  // The table's event writes the ticket, or the timer, when run_at changes.
-  for (const ids of chunks(lost, 200)) {
-    await db.query(
-      `UPDATE $ids SET run_at = IF run_at { run_at + 1us } ELSE { created ?? ${NOW} } WHERE (status ?? 'new') = 'new' RETURN NONE`,
-      { ids },
-    );
-  }
+  for (const ids of chunks(lost, 200)) await retryConflicts(() => db.query(PUT_BACK, { ids }));
   return lost.length;
 }

@@ -1,6 +1,7 @@
 import pRetry from "p-retry";
 import { retryConflicts } from "../db/conflict.ts";
 import type { Database, Variables } from "../db/database.ts";
+import { refreshTables } from "../db/table-cache.ts";
 import { unquote } from "../db/tokens.ts";
 import { ConfigError, QueryError } from "../errors.ts";
 import { type Statement, splitStatements } from "./statements.ts";
@@ -13,6 +14,7 @@ export interface Script {
 }
 
 const FRAMES = new Set(["BEGIN", "COMMIT"]);
+const BEFORE_NAME = new Set(["TABLE", "OVERWRITE", "IF", "NOT", "EXISTS"]);
 const WRITE = /^(create|update|upsert|insert|delete|relate)$/i;
 // 2.x allows one build of an index at a time, so a racing runner is refused rather than conflicting.
 const INDEX_BUSY = /is currently building/;
@@ -26,12 +28,20 @@ function describe({ text }: Script, statements: readonly Statement[], statement:
   return `statement ${statements.indexOf(statement) + 1}, line ${line} (${opening}${cut})`;
 }
 
-function indexedTable({ keyword, tokens }: Statement): string | undefined {
+/** The table whose definition a statement changes. */
+function changedTable({ keyword, tokens }: Statement): string | undefined {
+  if (!["DEFINE", "REMOVE", "ALTER", "REBUILD"].includes(keyword)) return undefined;
   const words = tokens.map(({ text }) => text.toUpperCase());
-  if ((keyword !== "DEFINE" && keyword !== "REBUILD") || words[1] !== "INDEX") return undefined;
-  const on = words.indexOf("ON");
-  const table = tokens[on + (words[on + 1] === "TABLE" ? 2 : 1)];
+  const [, kind = ""] = words;
+  if (!["TABLE", "FIELD", "INDEX", "EVENT"].includes(kind)) return undefined;
+  const from = kind === "TABLE" ? 1 : words.indexOf("ON");
+  const table = tokens.find((_, index) => index > from && !BEFORE_NAME.has(words[index] as string));
   return table && unquote(table);
+}
+
+function indexedTable(statement: Statement): string | undefined {
+  const builds = statement.keyword === "DEFINE" || statement.keyword === "REBUILD";
+  return builds && statement.tokens[1]?.text.toUpperCase() === "INDEX" ? changedTable(statement) : undefined;
 }
 
 function writesTo(table: string, { keyword, tokens }: Statement): boolean {
@@ -125,4 +135,8 @@ export async function runScript(
       statement: failed && statements.indexOf(failed),
     });
   }
+  await refreshTables(
+    db,
+    statements.flatMap((statement) => changedTable(statement) ?? []),
+  );
 }

@@ -27,6 +27,7 @@ import { Runner } from "./runner.ts";
 import { declareSchedules, Scheduler } from "./scheduler.ts";
 import { Served } from "./served.ts";
 import { createServices, type Services } from "./services.ts";
+import { takeoverSteps } from "./takeover.ts";
 import { ThreadPool } from "./thread-pool.ts";
 import { tidy } from "./tidy.ts";
 import { Timekeeper } from "./timekeeper.ts";
@@ -116,6 +117,7 @@ export class WorkerProcess {
         return Math.max(delay, performance.now() - this.#dispatcher.lastClaim > IDLE_AFTER ? IDLE_FOLD : 0);
       },
       () => tidy(link),
+      takeoverSteps(link),
     ].map((step) => new Loop(step, onError));
     this.#archive = archive;
     const archiver = archive && new Archiver(link, archive);

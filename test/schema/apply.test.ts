@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { applyMigrations } from "../../src/schema/apply.ts";
 import { freshDatabase, openPool } from "../support/database.ts";
 
@@ -32,4 +32,25 @@ test("ten runners that index a filled table leave the index whole", async () => 
   );
   expect(applied).toEqual(["1"]);
   expect(await db.query("count(SELECT id FROM t WITH INDEX by_n WHERE n >= 0)")).toEqual([500]);
+});
+
+test("a migration takes effect on a table that is being written", async () => {
+  const db = openPool(freshDatabase());
+  await db.query("DEFINE TABLE busy");
+  let writing = true;
+  const writers = Array.from({ length: 3 }, async () => {
+    while (writing) await db.query("UPSERT busy:one").catch(() => {});
+  });
+  onTestFinished(() => {
+    writing = false;
+    return Promise.all(writers);
+  });
+  for (let n = 0; n < 5; n++) {
+    await applyMigrations(
+      db,
+      [{ name: `${n}`, up: `DEFINE FIELD OVERWRITE step ON busy DEFAULT ${n}; SLEEP 20ms` }],
+      "ledger",
+    );
+    expect(await db.query("CREATE ONLY busy RETURN VALUE step")).toEqual([n]);
+  }
 });

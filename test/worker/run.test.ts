@@ -2,6 +2,7 @@ import { commandOutput } from "surreal-commands";
 import { Decimal, RecordId, surql } from "surreal-commands/db";
 import { expect, test } from "vitest";
 import { z } from "zod";
+import { readOverview } from "../../src/monitor/overview.ts";
 import { aborted, createGate, setUpQueue } from "../support/queue.ts";
 
 test("a command runs, before or after the worker starts, and its row is what Python reads", async () => {
@@ -85,6 +86,21 @@ test("rows that other clients insert while the worker starts all run, whatever t
   }
   await starting;
   expect((await waitForAll(ids)).map(({ result }) => result.n)).toEqual(ids.map((_, n) => n));
+});
+
+test("a row that neither the migration nor its event saw runs, and is listed and counted once", async () => {
+  const { queue, db, define, work, app } = setUpQueue();
+  define("echo", (args) => args);
+  await db.query(surql`CREATE command:early CONTENT ${{ app, name: "echo" }}`);
+  await queue.listCommands();
+  await db.query(surql`OPTION IMPORT; CREATE command:during CONTENT ${{ app, name: "echo" }}`);
+  await work();
+  await Promise.all(["command:early", "command:during"].map((id) => queue.waitForCommand(id)));
+  expect((await queue.listCommands()).commands.map(({ commandId }) => commandId)).toEqual([
+    "command:during",
+    "command:early",
+  ]);
+  await expect.poll(async () => (await readOverview(db)).counts).toMatchObject({ new: 0, completed: 2 });
 });
 
 test("a table that the Python package wrote is taken over whole", async () => {

@@ -2,6 +2,7 @@ import type { Surql } from "../../db/batch.ts";
 import { retryConflicts } from "../../db/conflict.ts";
 import type { Database } from "../../db/database.ts";
 import type { Dialect } from "../../db/dialect.ts";
+import { refreshTables } from "../../db/table-cache.ts";
 import { QueryError } from "../../errors.ts";
 import type { Backend, Capability } from "../backend.ts";
 import type { AnyRow } from "../field-path.ts";
@@ -55,8 +56,10 @@ export class SurrealBackend implements Backend {
     });
   }
 
-  createTable(schema: TableSchema): Promise<void> {
-    return this.#define((dialect) => createTableStatements(definitionOf(schema), dialect));
+  async createTable(schema: TableSchema): Promise<void> {
+    const table = definitionOf(schema);
+    await this.#define((dialect) => createTableStatements(table, dialect));
+    await refreshTables(this.db, [table.name]);
   }
 
   dropTable(schema: TableSchema): Promise<void> {
