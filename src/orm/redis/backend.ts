@@ -25,6 +25,10 @@ type Mutation = Exclude<WritePlan, { action: "insert" }>;
 
 const ATTEMPTS = 100;
 
+function recordOf(table: string, { key, row }: Write): AnyRow {
+  return { ...row, id: new RecordId(table, key) };
+}
+
 /** The rows that a plan's columns make of records. */
 function project(schema: TableSchema, plan: ReadPlan, records: AnyRow[]): AnyRow[] {
   const columns = plan.columns.map(({ name, term }) => {
@@ -111,7 +115,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
   async write(plan: WritePlan): Promise<AnyRow[]> {
     if (plan.action === "insert") {
       const writes = await this.#insert(this.#table(plan), plan.rows);
-      return writes.map(([key], at) => ({ ...plan.rows[at], id: new RecordId(plan.table, key) }));
+      return writes.map((write) => recordOf(plan.table, write));
     }
     const { source } = plan.target;
     if (source.kind !== "records" || source.ids.length !== 1) return this.#mutate(plan);
@@ -148,7 +152,7 @@ export class RedisBackend implements Backend, AsyncDisposable {
     for await (const hashes of walk(this.#client, building, everything, { whole: true })) {
       const writes = hashes.map((hash) => {
         const row = building.rowOf(hash);
-        return building.write(keyOf(row.id, this.name), row, hash);
+        return { key: keyOf(row.id, this.name), row, stored: hash };
       });
       // One that has expired meanwhile needs no entries.
       if (!(await this.#commit(building, writes)))
@@ -170,14 +174,12 @@ export class RedisBackend implements Backend, AsyncDisposable {
     return this.close();
   }
 
-  #created(table: Table, rows: readonly AnyRow[]): Write[] {
-    return rows.map((row) =>
-      table.write(row.id === undefined ? generateKey() : keyOf(row.id, this.name), row),
-    );
+  #created(rows: readonly AnyRow[]): Write[] {
+    return rows.map((row) => ({ key: row.id === undefined ? generateKey() : keyOf(row.id, this.name), row }));
   }
 
   async #insert(table: Table, rows: readonly AnyRow[]): Promise<Write[]> {
-    const writes = this.#created(table, rows);
+    const writes = this.#created(rows);
     await this.#commit(table, writes, { generated: rows.every(({ id }) => id === undefined) });
     return writes;
   }
@@ -189,19 +191,17 @@ export class RedisBackend implements Backend, AsyncDisposable {
     const assignments = plan.action === "delete" ? undefined : assignmentsFor(schema, plan.change, this.name);
     for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
       const found = await find(this.#client, table, byFields(plan.target), true);
-      const rows = found.map(({ row }) => (assignments ? applyAssignments(schema, row, assignments) : row));
-      const writes = found.map(({ hash, row }, at): Write => {
-        const key = keyOf(row.id, this.name);
-        return assignments ? table.write(key, rows[at] as AnyRow, hash) : [key, hash, false, [], []];
-      });
-      const missing = missingRecords(plan, rows);
-      const created = this.#created(table, missing);
+      const writes = found.map(({ hash, row }) => ({
+        key: keyOf(row.id, this.name),
+        row: assignments ? applyAssignments(schema, row, assignments) : row,
+        stored: hash,
+      }));
+      const rows = writes.map(({ row }) => row);
+      const created = this.#created(missingRecords(plan, rows));
       // An upsert that finds its record newly there goes round again, unless its filter is what hid the record.
-      if (await this.#commit(table, [...writes, ...created], { mayExist: plan.target.where.length === 0 }))
-        return [
-          ...rows,
-          ...created.map(([key], at) => ({ ...missing[at], id: new RecordId(schema.table, key) })),
-        ];
+      const mayExist = plan.target.where.length === 0;
+      if (await this.#commit(table, [...writes, ...created], { mayExist, remove: !assignments }))
+        return [...rows, ...created.map((write) => recordOf(schema.table, write))];
       await sleep(Math.random() * attempt);
     }
     throw new QueryError(
@@ -213,13 +213,18 @@ export class RedisBackend implements Backend, AsyncDisposable {
   async #commit(
     table: Table,
     writes: readonly Write[],
-    { mayExist = false, generated = false } = {},
+    { mayExist = false, generated = false, remove = false } = {},
   ): Promise<boolean> {
     if (writes.length === 0) return true;
     const { table: name, redis } = table.schema;
     const lifetime = redis?.expireAfter === undefined ? "" : String(Math.ceil(Number(redis.expireAfter)));
     const [status, value] = await this.#client.run<string | number>(table, "write", [
-      JSON.stringify({ ...table.columnsOf(writes), generated }),
+      JSON.stringify({
+        keys: writes.map(({ key }) => key),
+        expected: writes.some(({ stored }) => stored) ? writes.map(({ stored }) => stored ?? false) : [],
+        ...(remove ? { remove } : table.columnsOf(writes)),
+        generated,
+      }),
       lifetime,
     ]);
     if (status === "exists" && !mayExist) throw alreadyExists(name, value as string);

@@ -122,7 +122,7 @@ end
 
 -- A write. It comes by column, and goes in groups: a table or a call costs Lua more than the work in it.
 local write, lifetime, GROUP = cjson.decode(ARGV[3]), tonumber(ARGV[4]), 500
-local keys, hashes, expected, members = write.keys, write.hashes, write.expected, write.members
+local keys, expected, names, values, members = write.keys, write.expected, write.names, write.values, write.members
 local function inGroups(command, target, firsts, seconds)
   local total, list, n = 0, {}, 0
   for i = 1, #keys do
@@ -153,15 +153,19 @@ if not write.generated then
     end
   end
 end
+if write.remove then
+  for _, key in ipairs(keys) do remove(key) end
+  return answer('ok')
+end
 local claimed = {}
 for _, pair in ipairs(write.unique) do
   local i, number = pair[1], pair[2]
   local member = members[number][i]
-  local values = string.sub(member, 1, #member - #keys[i])
-  if claimed[number .. ':' .. values] then return answer('unique', number) end
-  claimed[number .. ':' .. values] = true
-  for _, other in ipairs(redis.call('ZRANGEBYLEX', index(number), '[' .. values, '(' .. values .. '\255')) do
-    local holder = string.sub(other, #values + 1)
+  local sortKey = string.sub(member, 1, #member - #keys[i])
+  if claimed[number .. ':' .. sortKey] then return answer('unique', number) end
+  claimed[number .. ':' .. sortKey] = true
+  for _, other in ipairs(redis.call('ZRANGEBYLEX', index(number), '[' .. sortKey, '(' .. sortKey .. '\255')) do
+    local holder = string.sub(other, #sortKey + 1)
     if not written[holder] and redis.call('EXISTS', record(holder)) == 1 then return answer('unique', number) end
   end
 end
@@ -172,23 +176,24 @@ if inGroups('ZADD', index(0), nil, created) < count then
   for _, key in pairs(created) do remove(key) end
   inGroups('ZADD', index(0), nil, created)
 end
-local listed, own = {}, {}
-for i, key in ipairs(keys) do
-  local fields, old = hashes[i], expected[i]
-  if not fields then remove(key)
-  else
-    redis.call('HSET', record(key), unpack(fields))
-    if old then
-      unindex(key)
-      redis.call('ZADD', index(0), '0', key)
-      local kept = {}
-      for at = 1, #fields, 2 do kept[fields[at]] = true end
-      for at = 1, #old, 2 do
-        if not kept[old[at]] then redis.call('HDEL', record(key), old[at]) end
-      end
-    elseif lifetime then expire(key, lifetime) end
+-- Fields that the model does not know stay.
+local call, prefix, fields, own = redis.call, record(''), {}, {}
+local listed = #members == 1 and members[1] or {}
+for i = 1, #keys do
+  local key, old, n = keys[i], expected[i], 0
+  for column = 1, #names do
+    local value = values[column][i]
+    if value then fields[n + 1], fields[n + 2], n = names[column], value, n + 2
+    elseif old then call('HDEL', prefix .. key, names[column]) end
+  end
+  call('HSET', prefix .. key, 'id', key, unpack(fields, 1, n))
+  if old then
+    unindex(key)
+    call('ZADD', index(0), '0', key)
+  elseif lifetime then expire(key, lifetime) end
+  if #members > 1 then
     for number = 1, #members do own[number] = members[number][i] end
-    listed[i] = own[2] and table.concat(own, '\255') or own[1]
+    listed[i] = table.concat(own, '\255')
   end
 end
 for number = 1, #members do inGroups('ZADD', index(number), nil, members[number]) end

@@ -17,14 +17,13 @@ export interface Index {
   unique: boolean;
 }
 
-/** One record's part of a write: what must be stored now, and what is to be. */
-export type Write = [
-  key: string,
-  expected: Hash | false,
-  hash: Hash | false,
-  members: string[],
-  unique: number[],
-];
+/** One record's part of a write. */
+export interface Write {
+  key: string;
+  row: AnyRow;
+  /** What must be stored now. Without it, the record is new. */
+  stored?: Hash;
+}
 
 /** A model as Redis hashes and sorted sets. Making one refuses what Redis cannot keep. */
 export class Table {
@@ -101,38 +100,30 @@ export class Table {
     return row;
   }
 
-  /** Writes as the script takes them. `unique` pairs a write's position, from 1, with an index to check it in. */
+  /**
+   * Writes as the script takes them: by column, with `false` for a missing value. `unique` pairs a write's
+   * position, from 1, with an index to check it in.
+   */
   columnsOf(writes: readonly Write[]): object {
-    return {
-      keys: writes.map((write) => write[0]),
-      expected: writes.some((write) => write[1]) ? writes.map((write) => write[1]) : [],
-      hashes: writes.map((write) => write[2]),
-      members: this.#declared.map((_, at) => writes.map((write) => write[3][at] ?? false)),
-      unique: this.#declared
-        .filter(({ unique }) => unique)
-        .flatMap(({ number }) =>
-          writes.flatMap((write, at) => (write[4].includes(number) ? [[at + 1, number]] : [])),
-        ),
-    };
-  }
-
-  /** Stores `row` in place of `stored`, or as a new record. Fields that the model does not know stay. */
-  write(key: string, row: AnyRow, stored?: Hash): Write {
-    const hash = ["id", key];
-    for (const [name, { encode, isText }] of this.#fields) {
-      const json = Object.hasOwn(row, name) ? encode(row[name]) : undefined;
-      if (json !== undefined) hash.push(name, isText ? (json as string) : JSON.stringify(json));
-    }
-    for (let at = 0; stored && at < stored.length; at += 2) {
-      const name = stored[at] as string;
-      if (name !== "id" && !this.#fields.has(name)) hash.push(name, stored[at + 1] as string);
-    }
-    const unique: number[] = [];
-    const members = this.#declared.map((index) => {
-      const parts = index.keys.map((sorter) => sorter(row));
-      if (index.unique && !parts.includes(MISSING) && !parts.includes(NULL)) unique.push(index.number);
-      return parts.join("") + key;
-    });
-    return [key, stored ?? false, hash, members, unique];
+    const values = [...this.#fields].map(([name, { encode, isText }]) =>
+      writes.map(({ row }) => {
+        const json = Object.hasOwn(row, name) ? encode(row[name]) : undefined;
+        return json !== undefined && (isText ? json : JSON.stringify(json));
+      }),
+    );
+    const unique: [number, number][] = [];
+    const members = this.#declared.map((index) =>
+      writes.map(({ key, row }, at) => {
+        let [member, isChecked] = ["", index.unique];
+        for (const sorter of index.keys) {
+          const part = sorter(row);
+          isChecked &&= part !== MISSING && part !== NULL;
+          member += part;
+        }
+        if (isChecked) unique.push([at + 1, index.number]);
+        return member + key;
+      }),
+    );
+    return { names: [...this.#fields.keys()], values, members, unique };
   }
 }
