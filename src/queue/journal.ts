@@ -2,10 +2,9 @@ import { RecordId } from "surrealdb";
 import type { Connection } from "../db/connection.ts";
 import type { Database } from "../db/database.ts";
 import type { Subscription } from "../db/subscription.ts";
-import { from } from "../orm/builders.ts";
 import type { CommandStatus } from "../registry/command-result.ts";
 import type { Group } from "./groups.ts";
-import { endOf, type Key, type Scan, scanRanges } from "./ranges.ts";
+import { endOf, type Key, scanRanges } from "./ranges.ts";
 import { Cursors } from "./tables.ts";
 
 /** `submitted`, `removed`, `logged`, or the status that commands moved to. */
@@ -42,43 +41,6 @@ export async function readJournal(
 ): Promise<JournalEntry[]> {
   const scan = { after: [kind, ...after], before: endOf([kind, untilMicros]), limit };
   return (await scanRanges<JournalEntry>(db, "command_event", "*", [scan])).pages[0] ?? [];
-}
-
-/** One entry can hold thousands of commands, so the first windows are small. */
-const [FIRST_WINDOW, LARGEST_WINDOW] = [4, 32];
-
-/**
- * Entries of one kind, newest first, from a time back. Read forwards in windows of time that adapt to how
- * dense the journal is: on 3.0, a descending read of a key range with a limit returns the wrong rows.
- */
-export async function* walkJournalBackwards(
-  db: Database,
-  kind: EntryKind,
-  fromMicros?: number,
-): AsyncGenerator<JournalEntry[]> {
-  const readIds = (scan: Scan) => scanRanges<JournalEntry["id"]>(db, "command_event", "VALUE id", [scan]);
-  const { pages, now } = await readIds({ after: [kind], before: endOf([kind]), limit: 1 });
-  const oldest = pages[0]?.[0]?.id[1] ?? Number.POSITIVE_INFINITY;
-  let most = FIRST_WINDOW;
-  /** The time of an entry that is still to come. No window need reach past it. */
-  let known = Number.NEGATIVE_INFINITY;
-  for (let [end, span] = [Math.min(fromMicros ?? now, now), 100_000]; end >= oldest; ) {
-    const limit = span > 1 ? most + 1 : 2 ** 31 - 1;
-    const window = { after: endOf([kind, end - span]), before: endOf([kind, end]), limit };
-    const [ids = []] = (await readIds(window)).pages;
-    const last = ids.at(-1);
-    if (last && ids.length === limit) {
-      // The window's newest part is unread, and lies after the last entry seen.
-      known = last.id[1];
-      span = Math.max(1, Math.min(Math.floor(span / 2), end - known));
-      continue;
-    }
-    if (last) yield await from<JournalEntry>(ids.toReversed()).all(db);
-    end -= span;
-    if (last) most = Math.min(most * 4, LARGEST_WINDOW);
-    if (ids.length <= most / 4)
-      span = Math.min(span * (last ? 3 : 8), known <= end ? end - known + 1 : end, end);
-  }
 }
 
 /** Reports the ids of commands as they finish or are removed. */

@@ -1,7 +1,8 @@
 import type { Database } from "../db/database.ts";
 import { type CommandStatus, isFinished } from "../registry/command-result.ts";
 import { idText } from "./ids.ts";
-import { type EntryKind, type JournalEntry, walkJournalBackwards } from "./journal.ts";
+import type { EntryKind, JournalEntry } from "./journal.ts";
+import { walkJournalBackwards } from "./journal-walk.ts";
 import { readRows } from "./read.ts";
 import type { CommandRow } from "./row.ts";
 import { gatherUnfinished, matches, type Unfinished } from "./unfinished.ts";
