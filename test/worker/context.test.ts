@@ -12,6 +12,7 @@ test("a retry resumes after its steps, and sleep and snooze free the slot withou
     async handler(_, { step, sleep, snooze, attempt }) {
       const paid = await step("pay", () => ({ at: new Date(calls.push("pay")) }));
       if (attempt === 1) throw new Error("flaky");
+      await step("submit", () => queue.submitCommand(other, {}));
       // Catching the error does not cancel the sleep.
       await sleep("cool off", "600ms").catch(() => {});
       await step("ship", () => void calls.push("ship"));
@@ -24,9 +25,7 @@ test("a retry resumes after its steps, and sleep and snooze free the slot withou
   });
   const other = define("other", () => calls.push("other"));
   await work({ maxTasks: 1 });
-  const id = await queue.submitCommand(order, {});
-  await queue.executeCommand(other, {});
-  const done = await queue.waitForCommand(id);
+  const done = await queue.waitForCommand(await queue.submitCommand(order, {}));
   expect(done).toMatchObject({ status: "completed", attempts: 2, result: { at: new Date(1) } });
   expect(done.updated - done.created).toBeGreaterThanOrEqual(600);
   expect(calls).toEqual(["pay", "other", "ship"]);
