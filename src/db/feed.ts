@@ -10,8 +10,8 @@ const POLL_WHILE_LIVE = 1000;
 const LONGEST_POLL = 5000;
 const POLL_WHILE_BLIND = 25;
 
-/** Starts LIVE queries, whose handlers each call `count`. */
-export type Subscribe = (connection: Connection, count: () => void) => Promise<Subscription[]>;
+/** Starts LIVE queries, whose handlers each call `count`. A `weight` counts one notification as that many. */
+export type Subscribe = (connection: Connection, count: (weight?: number) => void) => Promise<Subscription[]>;
 
 /**
  * LIVE queries that come back after a lost connection, and step aside in a flood: each one taxes every
@@ -42,7 +42,7 @@ export class Feed {
     this.#refreshed = false;
     if (this.#subscriptions || performance.now() < this.#restUntil) return refreshed;
     const connection = await this.#link.connection();
-    this.#subscriptions = await this.#subscribe(connection, () => this.#count());
+    this.#subscriptions = await this.#subscribe(connection, (weight = 1) => this.#count(weight));
     this.#refreshLater(this.#subscriptions, REFRESH_PAUSES);
     if (connection !== this.#watched) {
       this.#watched = connection;
@@ -81,10 +81,11 @@ export class Feed {
     this.#onMissed();
   }
 
-  #count(): void {
+  #count(weight: number): void {
     const now = performance.now();
     if (now > this.#windowEnd) [this.#windowEnd, this.#notifications] = [now + FLOOD_WINDOW, 0];
-    if (++this.#notifications <= FLOOD_NOTIFICATIONS) return;
+    this.#notifications += weight;
+    if (this.#notifications <= FLOOD_NOTIFICATIONS) return;
     this.#restUntil = now + FLOOD_REST;
     this.#lose();
   }

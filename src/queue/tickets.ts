@@ -42,12 +42,12 @@ export async function scanTickets(db: Database, scans: readonly Scan[]): Promise
   return (await scanRanges<TicketSummary>(db, "command_ticket", SUMMARY, scans)).pages;
 }
 
-/** Reports every change to a ticket; a deleted one has size 0. */
+/** Reports every change to a ticket. A deleted one has size 0; `shortened` means that a claim left some of it. */
 export function watchTickets(
   connection: Connection,
-  onChange: (ticket: TicketSummary) => void,
+  onChange: (ticket: TicketSummary, shortened: boolean) => void,
 ): Promise<Subscription> {
   return connection.live<TicketSummary>(`LIVE SELECT ${SUMMARY} FROM command_ticket`, ({ action, value }) =>
-    onChange(action === "DELETE" ? { id: value.id, size: 0 } : value),
+    onChange(action === "DELETE" ? { id: value.id, size: 0 } : value, action === "UPDATE"),
   );
 }

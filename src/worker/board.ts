@@ -9,6 +9,8 @@ export interface Lane {
   readonly command: Served;
   readonly tenant: Tenant;
   readonly entries: Map<string, Entry>;
+  /** Until when other workers count as racing for its next ticket. */
+  crowdedUntil?: number;
 }
 
 /** A ticket; or, with no `ticket`, the point after which its lane has not been read. */
@@ -21,6 +23,8 @@ export interface Entry {
   readonly consecutive: boolean;
   /** Until when it counts as one that another worker is claiming from. */
   contestedUntil?: number;
+  /** This worker has claimed from it. */
+  begun?: boolean;
   /** The sweep during which it was last known to be right. */
   sweep: number;
 }
@@ -35,10 +39,20 @@ export interface Tenant {
 
 const FRONTIER = "";
 export const KEEP_AWAY = 500;
+const CROWDED_FOR = 2000;
 
 /** Notes that another worker is claiming from a ticket, so that this one prefers the next for a while. */
-export function contest(entry: Entry): void {
+function contest(entry: Entry): void {
   entry.contestedUntil = performance.now() + KEEP_AWAY;
+}
+
+/** Notes that a claim on these tickets conflicted. Those that this worker had not begun are the likelier cause. */
+export function noteConflict(entries: readonly Entry[]): void {
+  const fresh = entries.filter(({ begun }) => !begun);
+  for (const entry of fresh.length > 0 ? fresh : entries) {
+    contest(entry);
+    entry.lane.crowdedUntil = performance.now() + CROWDED_FOR;
+  }
 }
 
 function precedes({ key: a, ticket }: Entry, { key: b, ticket: other }: Entry): boolean {
@@ -101,7 +115,7 @@ export class Board {
   /** Notes what this worker's own claim left on a ticket. */
   took(entry: Entry, left: number): void {
     if (left === 0) this.remove(entry);
-    else Object.assign(entry, { size: left, contestedUntil: undefined, sweep: this.#sweep });
+    else Object.assign(entry, { size: left, contestedUntil: undefined, begun: true, sweep: this.#sweep });
   }
 
   /** Says whether the lane of `key` may hold unread tickets after it, and about how large they are. */

@@ -5,7 +5,7 @@ import { Loop } from "../db/loop.ts";
 import { claim, type Take } from "../queue/claim.ts";
 import { isRefusal } from "../queue/fence.ts";
 import { type TicketId, watchTickets } from "../queue/tickets.ts";
-import { Board, contest } from "./board.ts";
+import { Board, noteConflict } from "./board.ts";
 import { Controls } from "./controls.ts";
 import type { Identity } from "./identity.ts";
 import type { Job } from "./job.ts";
@@ -16,6 +16,12 @@ import { routeSome } from "./router.ts";
 import type { Runner } from "./runner.ts";
 import { Scout } from "./scout.ts";
 import type { Served } from "./served.ts";
+
+/**
+ * A shortened ticket means a backlog. Notifications then queue behind the engine's other work and arrive late,
+ * which sends workers after tickets that have gone. So forty a second are enough to change to polling.
+ */
+const WEIGHT_OF_BACKLOG = 25;
 
 /** What the dispatcher needs of the rest of the worker. */
 export interface DispatcherParts {
@@ -57,9 +63,9 @@ export class Dispatcher {
     this.#feed = new Feed(
       parts.link,
       async (connection, count) => [
-        await watchTickets(connection, (ticket) => {
+        await watchTickets(connection, (ticket, shortened) => {
           if (this.#board.see(ticket)) this.loop.wake();
-          count();
+          count(shortened ? WEIGHT_OF_BACKLOG : 1);
         }),
       ],
       () => this.loop.wake(),
@@ -166,7 +172,7 @@ export class Dispatcher {
     });
     if (!takes) {
       identity.open(slot, 0);
-      for (const { entry } of choices) contest(entry);
+      noteConflict(choices.map(({ entry }) => entry));
       return;
     }
     // If this worker was declared dead meanwhile, these commands have been handed to others.

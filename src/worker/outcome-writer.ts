@@ -18,7 +18,7 @@ interface Pending {
 const MAX_BATCH = 500;
 /** A write costs as much as thirty rows, so while more outcomes are coming, small ones are spaced out. */
 const GATHER_PER_MS_OF_WRITING = 6;
-const LONGEST_GATHER = 60;
+const LONGEST_GATHER = 150;
 const WORTH_A_WRITE = 100;
 
 /**

@@ -33,6 +33,7 @@ export type Allowance = (gate: Gate, command: Served) => number;
 const MAX_CLAIM_BYTES = 8 * 2 ** 20;
 /** A claim is shared among about this many tenants. Finer turns would cost more than they gain. */
 const TURNS_PER_CLAIM = 8;
+const CHANCE_TO_PASS = 0.7;
 
 /** Counts commands against the gates that they pass. */
 export class GateLedger {
@@ -65,13 +66,20 @@ export function trim(choices: readonly Choice[], kind: "permits" | "rates", allo
   });
 }
 
+/** Whether another worker is likely to claim from a ticket. All would begin the same one next, so chance parts them. */
+function isRisky({ contestedUntil = 0, begun, size, lane: { crowdedUntil = 0 } }: Entry): boolean {
+  const now = performance.now();
+  return contestedUntil > now || (crowdedUntil > now && !begun && size > 1 && Math.random() < CHANCE_TO_PASS);
+}
+
 /**
  * Claims on one ticket conflict, so busy workers spread over neighbouring ones. Only where the ticket will be used
  * up within moments, which is as far as the order then slips, and never past a lower priority.
  */
 function yieldsTo(entry: Entry, next: Entry | undefined, slots: number): boolean {
-  if (!entry.contestedUntil || entry.contestedUntil < performance.now()) return false;
   return (
+    entry.ticket !== undefined &&
+    isRisky(entry) &&
     entry.lane.command.runsWithin(slots * KEEP_AWAY) >= entry.size &&
     next?.lane === entry.lane &&
     next.key[4] === entry.key[4]
