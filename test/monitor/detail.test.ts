@@ -65,3 +65,19 @@ test("the graph holds parents, dependants and children, and no other tenant's", 
   ]);
   await expect(readDetail(db, last.id, { tenant: "cat" })).rejects.toMatchObject({ code: "NOT_FOUND" });
 });
+
+test("arguments show the parents' results that exist, and no other tenant's", async () => {
+  const { app, db, queue, define, work, waitForAll } = setUpQueue();
+  const echo = define("echo", (args) => args);
+  const flow = workflow();
+  const [own, foreign] = ["car", "cat"].map((tenant) => flow.add(echo, { tenant }, { tenant }));
+  const pending = flow.add(app, "unserved", {}, { tenant: "car" });
+  const args = { own: [own.result.tenant], foreign: foreign.result, pending: pending.result };
+  const last = flow.add(echo, args, { tenant: "car" });
+  await queue.submitWorkflow(flow);
+  await work();
+  await waitForAll([own.id, foreign.id]);
+  const argsIn = async (scope) => (await readDetail(db, last.id, scope)).command.args;
+  expect(await argsIn()).toEqual({ own: ["car"], foreign: { tenant: "cat" }, pending: null });
+  expect(await argsIn({ tenant: "car" })).toEqual({ own: ["car"], foreign: null, pending: null });
+});
