@@ -12,6 +12,7 @@ import { MIGRATIONS } from "../queue/migrations.ts";
 import { openQueueLink } from "../queue/open.ts";
 import { claimsAreAtomic } from "../queue/race-probe.ts";
 import { recount, reticket } from "../queue/repair.ts";
+import { hasBookkeeping, restoreBookkeeping } from "../queue/restore.ts";
 import { commandKey, fullName } from "../registry/registry.ts";
 import { safeLine } from "../terminal-text.ts";
 import { databaseFlags } from "./database-flags.ts";
@@ -49,13 +50,14 @@ async function checkVersion(db: Database): Promise<Finding> {
   return [major < 2 ? "failed" : "warning", `SurrealDB ${version} is not tested. Use 2.x or 3.x.`];
 }
 
-async function checkSchema(db: Database): Promise<Finding> {
-  const [{ events }] = await db.query<[{ events: Record<string, string> }]>("INFO FOR TABLE command");
-  return events.command_changed
+async function checkSchema(db: Database, fix: boolean): Promise<Finding> {
+  if (fix && (await restoreBookkeeping(db)))
+    return ["ok", "the table command had lost its event; defined again"];
+  return (await hasBookkeeping(db))
     ? ["ok", `up to date (${MIGRATIONS.at(-1)?.name})`]
     : [
         "failed",
-        "The event command_changed is gone from the table command, so retries and other clients' rows will not run. Restore it from a backup.",
+        "The table command has lost its event, so retries and other clients' rows will not run. Start a worker, or pass --fix.",
       ];
 }
 
@@ -90,7 +92,7 @@ async function* examine(config: DatabaseConfig, fix: boolean): AsyncGenerator<Ch
     connection: async () => ["ok", place],
     credentials: async () => ["ok", `accepted for ${config.namespace}/${config.database}`],
     version: () => checkVersion(direct),
-    schema: () => checkSchema(link),
+    schema: () => checkSchema(link, fix),
     live: async () =>
       (await liveDelivers(await link.connection(), direct, LIVE_PATIENCE))
         ? ["ok", "notifications are delivered"]

@@ -154,3 +154,6 @@ export const MIGRATIONS: readonly Migration[] = [
   { name: "0001_tables", up: tables + journalExistingRows + ticketExistingRows + bookkeeping },
   { name: "0002_takeover", up: askForTakeover },
 ];
+
+/** Puts back what `REMOVE TABLE command` takes away. Unlike a step, it must always match the latest format. */
+export const RESTORATION = `${tables}${bookkeeping} UPSERT command_cursor:takeover SET after = [true] RETURN NONE`;

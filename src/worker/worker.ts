@@ -117,7 +117,7 @@ export class WorkerProcess {
         return Math.max(delay, performance.now() - this.#dispatcher.lastClaim > IDLE_AFTER ? IDLE_FOLD : 0);
       },
       () => tidy(link),
-      takeoverSteps(link),
+      takeoverSteps(link, log),
     ].map((step) => new Loop(step, onError));
     this.#archive = archive;
     const archiver = archive && new Archiver(link, archive);

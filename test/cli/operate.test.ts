@@ -111,6 +111,19 @@ test("doctor names what is wrong", async () => {
   expect(statuses(refused).slice(0, 3)).toEqual(["connection ok", "credentials failed", "version skipped"]);
 });
 
+test("doctor finds that the table was removed, and --fix defines it again", async () => {
+  const { app, queue, db, json } = setUp();
+  await queue.submitCommand(app, "gone");
+  await db.query("REMOVE TABLE command");
+  const schemaOf = async (line) => (await json(line)).checks.find(({ name }) => name === "schema");
+  expect(await schemaOf("doctor")).toMatchObject({
+    status: "failed",
+    detail: expect.stringMatching("--fix"),
+  });
+  expect(await json("doctor --fix")).toMatchObject({ ok: true });
+  expect(await schemaOf("doctor")).toMatchObject({ status: "ok" });
+});
+
 test("the tail shows lines from a thread, and ends quietly when its reader has gone", async () => {
   const { queue, options } = setUp({ "commands/mail.ts": COMMANDS });
   const logs = startExecutable("logs", [], options);

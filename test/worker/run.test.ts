@@ -103,6 +103,20 @@ test("a row that neither the migration nor its event saw runs, and is listed and
   await expect.poll(async () => (await readOverview(db)).counts).toMatchObject({ new: 0, completed: 2 });
 });
 
+test("after REMOVE TABLE, a worker runs the rows written since, and retries again", async () => {
+  const { db, queue, define, work, app, waitForAll } = setUpQueue();
+  const flaky = define("flaky", {
+    retry: { maxAttempts: 2, waitMin: 1 },
+    handler: (_, { attempt }) => (attempt === 1 ? Promise.reject(new Error("once")) : attempt),
+  });
+  await queue.submitCommand(flaky, {});
+  await db.query("REMOVE TABLE command");
+  await db.query("CREATE command:foreign SET app = $app, name = 'flaky', args = {}", { app });
+  const ids = ["command:foreign", await queue.submitCommand(flaky, {})];
+  await work();
+  expect((await waitForAll(ids)).map(({ result }) => result)).toEqual([{ output: 2 }, { output: 2 }]);
+});
+
 test("a table that the Python package wrote is taken over whole", async () => {
   const { queue, db, define, work, app } = setUpQueue();
   define("echo", (args) => args);
