@@ -1,3 +1,4 @@
+import { sendWrite } from "../db/conflict.ts";
 import { NotFoundError, ValidationError } from "../errors.ts";
 import { addEdges, addRecords, deleteUnder, deleteWhere, type Edge } from "./statements.ts";
 import type { AccessTables } from "./tables.ts";
@@ -37,7 +38,8 @@ export async function writeMember(
     out: tables.homeOf(tenant).id(tenant),
   };
   // A new member starts clean: an application that deleted its own user left that user's tokens behind.
-  await db.query(
+  await sendWrite(
+    db,
     `{ ${addRecords("$users")};
        IF !record::exists($member.id) { ${stripMember(tables)}; ${addEdges(TenantMember, "[$member]")} };
        ${others === "remove" ? `${deleteUnder(MemberRole, "$tenant, $user", "out NOT IN $edges.out")};` : ""}
@@ -66,7 +68,8 @@ export function revokeRoles(
 }
 
 export async function removeMember(tables: AccessTables, user: string, tenant: string): Promise<boolean> {
-  const [existed] = await tables.db.query<[boolean]>(
+  const [existed] = await sendWrite<[boolean]>(
+    tables.db,
     `{ LET $existed = record::exists($id); ${stripMember(tables)}; DELETE $id; RETURN $existed; }`,
     { id: tables.TenantMember.id([tenant, user]), user, tenant },
   );

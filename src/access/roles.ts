@@ -1,3 +1,4 @@
+import { sendWrite } from "../db/conflict.ts";
 import { NotFoundError, ValidationError } from "../errors.ts";
 import { BUILT_IN_ROLES } from "./built-in.ts";
 import { addEdges, addRecords, deleteUnder, deleteWhere, type Edge } from "./statements.ts";
@@ -19,7 +20,7 @@ export async function addRole(
   const edges = permissions.map(
     (name): Edge => ({ id: RolePermission.id([role, name]), in: Role.id(role), out: Permission.id(name) }),
   );
-  await db.query(`{ ${addRecords("$ids")}; ${addEdges(RolePermission, "$edges")}; }`, {
+  await sendWrite(db, `{ ${addRecords("$ids")}; ${addEdges(RolePermission, "$edges")}; }`, {
     ids: [Role.id(role), ...edges.map(({ out }) => out)],
     edges,
   });
@@ -43,7 +44,8 @@ export async function removeRole(tables: AccessTables, role: string): Promise<bo
       `Cannot remove the role ${role}: it is built in. A tenant can stop offering it instead.`,
     );
   }
-  const [existed] = await db.query<[boolean]>(
+  const [existed] = await sendWrite<[boolean]>(
+    db,
     `{ LET $existed = record::exists($id);
        ${deleteWhere(MemberRole, "out = $id")}; ${deleteWhere(TenantRole, "out = $id")};
        ${deleteUnder(RolePermission, "$role")}; DELETE $id;

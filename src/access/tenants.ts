@@ -1,3 +1,4 @@
+import { sendWrite } from "../db/conflict.ts";
 import { NotFoundError } from "../errors.ts";
 import { BUILT_IN_ROLES } from "./built-in.ts";
 import { requireRoles } from "./roles.ts";
@@ -24,7 +25,7 @@ export async function addTenant(
   if (!roles && (await home.record(tenant).outEdges(TenantRole).exists())) return;
   const offered = roles ?? Object.keys(BUILT_IN_ROLES);
   await requireRoles(tables, offered);
-  await db.query(`{ ${addRecords("$ids")}; ${addEdges(TenantRole, "$edges")}; }`, {
+  await sendWrite(db, `{ ${addRecords("$ids")}; ${addEdges(TenantRole, "$edges")}; }`, {
     ids: tables.owns(home) ? [id] : [],
     edges: offered.map((role): Edge => ({ id: TenantRole.id([tenant, role]), in: id, out: Role.id(role) })),
   });
@@ -37,7 +38,8 @@ export async function withdrawRoles(
 ): Promise<number> {
   const { db, Role, TenantRole, MemberRole } = tables;
   await requireTenant(tables, tenant);
-  const [withdrawn] = await db.query<[unknown[]]>(
+  const [withdrawn] = await sendWrite<[unknown[]]>(
+    db,
     `{ ${deleteUnder(MemberRole, "$tenant", "out IN $roles")}; RETURN DELETE $offers RETURN BEFORE; }`,
     {
       tenant,
@@ -51,7 +53,8 @@ export async function withdrawRoles(
 export async function removeTenant(tables: AccessTables, tenant: string): Promise<boolean> {
   const { db, TenantMember, TenantRole, MemberRole, Token } = tables;
   const home = tables.homeOf(tenant);
-  const [existed] = await db.query<[boolean]>(
+  const [existed] = await sendWrite<[boolean]>(
+    db,
     `{ LET $existed = record::exists($id);
        ${deleteWhere(Token, "tenant = $tenant")};
        ${[MemberRole, TenantMember, TenantRole].map((edges) => deleteUnder(edges, "$tenant")).join("; ")};

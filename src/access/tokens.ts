@@ -1,4 +1,5 @@
 import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
+import { sendWrite } from "../db/conflict.ts";
 import { NotFoundError } from "../errors.ts";
 import { rawSurql } from "../orm/expression.ts";
 import { and } from "../orm/filter.ts";
@@ -34,7 +35,8 @@ export async function createToken(
 ): Promise<string> {
   const token = `sct_${randomBytes(32).toString("hex")}`;
   const { id, hash } = digest(token);
-  const [stored] = await tables.db.query<[boolean]>(
+  const [stored] = await sendWrite<[boolean]>(
+    tables.db,
     `IF record::exists($member) {
        UPSERT $id SET hash = $hash, user = $user, tenant = $tenant, created = time::now(),
          expires_at = IF $life != NONE { time::now() + $life } RETURN NONE;

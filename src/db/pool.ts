@@ -217,7 +217,8 @@ export class Pool implements Database {
     const lease = this.#leaseOf(connection, () => {});
     try {
       if (schemaFile) {
-        this.#schema ??= lease.query(readTextFile(schemaFile)).catch((error) => {
+        // Processes that start together run it together.
+        this.#schema ??= retryConflicts(() => lease.query(readTextFile(schemaFile))).catch((error) => {
           this.#schema = undefined;
           throw error;
         });

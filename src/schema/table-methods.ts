@@ -1,6 +1,7 @@
 import { RecordId, Table } from "surrealdb";
 import { z } from "zod";
 import { parseOptions } from "../config/issues.ts";
+import { sendWrite } from "../db/conflict.ts";
 import type { Database } from "../db/database.ts";
 import { ValidationError } from "../errors.ts";
 import { from, insert, relate } from "../orm/builders.ts";
@@ -116,7 +117,10 @@ function writeMethods(db: Database, table: string, { relation, keep = [] }: Tabl
     if (kept.length === 0 || !isPlainObject(data)) return records(target).replace(data);
     const entries = `array::concat(object::entries($data), object::entries({ ${kept.join(", ")} }))`;
     return (
-      await db.query<[unknown[]]>(`UPDATE $target CONTENT object::from_entries(${entries})`, { target, data })
+      await sendWrite<[unknown[]]>(db, `UPDATE $target CONTENT object::from_entries(${entries})`, {
+        target,
+        data,
+      })
     )[0];
   }
 

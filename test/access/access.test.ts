@@ -182,3 +182,19 @@ test("any name stays a name, racing first uses install once, and every table has
   const [{ tables }] = await db.query("INFO FOR DB");
   expect(Object.keys(tables).filter((table) => !table.startsWith("command_access_"))).toEqual([]);
 });
+
+test("the same change from many connections at once succeeds for all", async () => {
+  const { access } = await example();
+  const race = (change) => Promise.all(Array.from({ length: 10 }, change));
+  const once = async (change) => expect((await race(change)).filter(Boolean)).toHaveLength(1);
+  for (let round = 0; round < 3; round++) {
+    await race(() => access.addRole("editor", ["edit"]));
+    await race(() => access.addTenant("dog", ["editor", "reader"]));
+    await race(() => access.addMember("2", "dog", ["editor"]));
+    expect(await access.can("2", "dog", "edit")).toBe(true);
+    await once(() => access.withdrawRoles("dog", ["reader"]));
+    await once(() => access.removeMember("2", "dog"));
+    await once(() => access.removeRole("editor"));
+    await once(() => access.removeTenant("dog"));
+  }
+});

@@ -122,6 +122,14 @@ test("the schema file runs once, and logged queries hold no values", async () =>
   expect(JSON.stringify(entries)).not.toContain("hush");
 });
 
+test("pools that run one schema file at the same moment all open", async () => {
+  const [database, schemaFile] = [freshDatabase(), join(scratchFolder(), "schema.surql")];
+  writeFileSync(schemaFile, "{ UPSERT setting:version SET value = 1; LET $slept = sleep(20ms) }");
+  const pools = Array.from({ length: 5 }, () => openPool({ ...database, schemaFile, minConnections: 0 }));
+  const reads = await Promise.all(pools.map((pool) => pool.query("RETURN setting:version.value")));
+  expect(reads.flat()).toEqual([1, 1, 1, 1, 1]);
+});
+
 test("the real error of a transaction is reported, not its neighbours'", async () => {
   const failing = poolWith({}).query('BEGIN; CREATE a:1; THROW "the cause"; CREATE a:2; COMMIT');
   await expect(failing).rejects.toMatchObject({

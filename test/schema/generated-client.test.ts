@@ -41,6 +41,14 @@ test("one record is created, read, replaced, merged, patched and deleted", async
   expect(await Promise.all(gone)).toEqual([undefined, undefined, undefined]);
 });
 
+test("racing replacements of a record with read-only fields all succeed", async () => {
+  const { client } = await blog();
+  const { joined } = await client.createUser({ id: "ada", name: "Ada" });
+  const replace = (_, n) => client.updateUser(ada, { name: `Ada ${n}`, role: "admin", boss: null });
+  const replaced = await Promise.all(Array.from({ length: 30 }, replace));
+  expect(replaced.map((user) => user.joined)).toEqual(Array(30).fill(joined));
+});
+
 test("the All methods reach every record", async () => {
   const { client } = await blog();
   await client.createBlogPost({ id: 1, title: "a", free: true });
