@@ -44,5 +44,5 @@ export async function readDetail(db: Database, commandId: string, scope: Scope =
     row.has_parts ? readLogs(db, id) : [],
     readWorkflow(db, id, scope),
   ]);
-  return { command: { ...toCommandResult(row), args }, waiting, logs, workflow };
+  return { command: toCommandResult({ ...row, args }), waiting, logs, workflow };
 }

@@ -80,4 +80,5 @@ test("arguments show the parents' results that exist, and no other tenant's", as
   const argsIn = async (scope) => (await readDetail(db, last.id, scope)).command.args;
   expect(await argsIn()).toEqual({ own: ["car"], foreign: { tenant: "cat" }, pending: null });
   expect(await argsIn({ tenant: "car" })).toEqual({ own: ["car"], foreign: null, pending: null });
+  expect((await readDetail(db, last.id)).command.isComplete()).toBe(false);
 });
