@@ -42,7 +42,9 @@ export function startNode(args, { cwd, env = {}, input } = {}) {
     child,
     output,
     exited,
-    prints: (pattern) => expect.poll(() => output.stdout + output.stderr).toMatch(pattern),
+    // Ten processes that load at once can take half a minute on two busy cores.
+    prints: (pattern) =>
+      expect.poll(() => output.stdout + output.stderr, { timeout: 120_000 }).toMatch(pattern),
   };
 }
 
