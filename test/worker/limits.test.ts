@@ -1,16 +1,19 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { createGate, setUpQueue } from "../support/queue.ts";
 import { setUpWorkers } from "../support/worker-process.ts";
 
-/** A handler that records the most that ran at once, for each key. */
-function peakMeter(keyOf, ms) {
+/** A handler that records the most that ran at once, for each key. None ends before its key has reached `least`. */
+function peakMeter(keyOf, ms, least = {}) {
   const [now, peaks] = [{}, {}];
   async function handler(args, ctx) {
     const key = keyOf(args, ctx);
     now[key] = (now[key] ?? 0) + 1;
     peaks[key] = Math.max(peaks[key] ?? 0, now[key]);
-    await sleep(ms);
+    do await sleep(ms);
+    while (peaks[key] < least[key] && !ctx.signal.aborted);
     now[key]--;
   }
   return { peaks, handler };
@@ -20,7 +23,10 @@ const times = (count, make) => Array.from({ length: count }, (_, n) => make(n));
 
 test("concurrency holds across workers, for a command and for a tenant", async () => {
   const { queue, define, work, app, waitForAll } = setUpQueue();
-  const { peaks, handler } = peakMeter((_, ctx) => ctx.tenant ?? ctx.commandName, 15);
+  const { peaks, handler } = peakMeter((_, ctx) => ctx.tenant ?? ctx.commandName, 15, {
+    three: 3,
+    capped: 2,
+  });
   define("three", { concurrency: 3, handler });
   define("free", handler);
   await queue.setTenantPolicy("capped", { concurrency: 2 });
@@ -32,9 +38,11 @@ test("concurrency holds across workers, for a command and for a tenant", async (
 });
 
 test("concurrency per key holds across processes whose submitter knows no definition", async () => {
-  const { spawn, submitMany, waitForAll, events } = setUpWorkers();
+  const { cwd, spawn, submitMany, waitForAll, events } = setUpWorkers();
   await Promise.all(times(3, () => spawn({ env: { SURREAL_COMMANDS_DEAD_AFTER: "" } })));
-  const ids = await submitMany(240, "limited", (n) => ({ key: n % 4, ms: n % 3 }));
+  const ids = await submitMany(240, "limited", (n) => ({ key: n % 4, ms: n % 3, until: "go" }));
+  await expect.poll(() => events("start").length).toBeGreaterThanOrEqual(8);
+  writeFileSync(join(cwd, "go"), "");
   await waitForAll(ids);
   const [now, peaks] = [
     [0, 0, 0, 0],
