@@ -16,7 +16,8 @@ export default defineConfig({
     globalSetup: "test/support/global-setup.ts",
     isolate: false,
     setupFiles: "test/support/fresh-globals.ts",
-    testTimeout: 60_000,
+    // Only to end a hang. The longest tests take 15 seconds, and four times that on an overloaded machine.
+    testTimeout: 180_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 30_000, interval: 20 } },
     // Much of the suite waits on other processes, so more files than cores run well together.

@@ -159,11 +159,21 @@ export class Runner {
   }
 
   #settle(job: Job, outcome: Outcome | undefined): void {
-    if (this.running.delete(job)) {
-      if (job === this.#alone) this.#alone = undefined;
-      if (outcome) this.#parts.outcomes.add(outcome, job, this.#backlog.size + this.running.size > 0);
+    const { outcomes } = this.#parts;
+    const run = this.running.get(job);
+    if (run) {
+      this.running.delete(job);
+      if (outcome) outcomes.add(outcome, job, !run.failOnCrash && this.#backlog.size + this.running.size > 0);
       else job.claim.settle();
+      // Until its outcome is stored, it would be blamed for a death that the next command causes.
+      if (job === this.#alone) void outcomes.flush().then(() => this.#endSolitude(job));
     }
+    this.#startReady();
+    this.#parts.onRoom();
+  }
+
+  #endSolitude(job: Job): void {
+    if (job === this.#alone) this.#alone = undefined;
     this.#startReady();
     this.#parts.onRoom();
   }

@@ -7,7 +7,7 @@ import { createGate, setUpQueue } from "../support/queue.ts";
 import { killHost } from "../support/store.ts";
 import { setUpWorkers } from "../support/worker-process.ts";
 
-test("ten workers that start at once on an empty database all come up", { timeout: 180_000 }, async () => {
+test("ten workers that start at once on an empty database all come up", async () => {
   const { queue, spawn } = setUpWorkers(null);
   const workers = await Promise.all(
     Array.from({ length: 10 }, () => spawn({ env: { SURREAL_COMMANDS_DEAD_AFTER: "" } })),

@@ -349,6 +349,17 @@ test("a handler that ignores its timeout fails on time, frees its slot, and its 
   });
 });
 
+test("nothing starts after a crash suspect until its outcome is stored, or it would take the next one's blame", async () => {
+  const { queue, db, define, work, waitForAll, statusOf } = setUpQueue();
+  const innocent = define("innocent", () => {});
+  const next = define("next", () => statusOf(ids[0]));
+  const ids = [await queue.submitCommand(innocent, {}), await queue.submitCommand(next, {})];
+  await db.query(`UPDATE command SET crashes = 2;
+    DEFINE EVENT slow ON command WHEN $after.status = 'completed' THEN { LET $slept = sleep(100ms) }`);
+  await work();
+  expect((await waitForAll(ids))[1].result).toEqual({ output: "completed" });
+});
+
 test("a stale claim cannot overwrite the new owner's result", async () => {
   const { queue, db, define, work, waitForAll } = setUpQueue();
   const [first, gate] = [createGate(), createGate()];
