@@ -73,8 +73,9 @@ function launchPostgres(folder: string, port: number): Promise<ChildProcess> {
 
 function launchClickHouse(port: number): Promise<ChildProcess> {
   const cwd = join(import.meta.dirname, "../test/backends/engine");
+  // Not `npm ci`, which insists on the builds for other platforms too.
   if (!existsSync(join(cwd, "node_modules")))
-    execFileSync("npm", ["ci", "--ignore-scripts"], { cwd, stdio: ["ignore", 2, 2] });
+    execFileSync("npm", ["install", "--ignore-scripts", "--no-save"], { cwd, stdio: ["ignore", 2, 2] });
   return launch(process.execPath, ["serve.js", String(port)], /Serving/, { cwd });
 }
 
