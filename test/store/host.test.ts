@@ -33,7 +33,9 @@ async function rawClient(url) {
 
 test("ten processes that start at once share one host, and exit when their work is done", async () => {
   const cwd = createProject({
-    "write.js": `import { createPool } from "surreal-commands/db"; await createPool().query("CREATE note");`,
+    // The first writes to a table conflict over its definition, and a batch is retried where a query is not.
+    "write.js":
+      'import { createPool, surql } from "surreal-commands/db"; await createPool().batch([surql`CREATE note`]);',
   });
   const runs = await Promise.all(Array.from({ length: 10 }, () => startNode(["write.js"], { cwd }).exited));
   expect(runs.map(({ code, stderr }) => [code, stderr])).toEqual(Array(10).fill([0, ""]));
