@@ -61,10 +61,6 @@ services:
       interval: 5s
       timeout: 3s
       retries: 12
-    depends_on:
-      tikv:
-        condition: service_started
-        required: false
     restart: unless-stopped
 
   # docker compose --profile redis up
@@ -83,10 +79,6 @@ services:
       interval: 5s
       timeout: 3s
       retries: 12
-    depends_on:
-      tikv:
-        condition: service_started
-        required: false
     restart: unless-stopped
 
   # A cluster's storage, with one node of each kind. See docs/servers.md.
