@@ -1,3 +1,4 @@
+import { isConflict, retryConflicts } from "../db/conflict.ts";
 import { messageOf } from "../errors.ts";
 import { decode } from "../wire/decode.ts";
 import { encode } from "../wire/encode.ts";
@@ -61,6 +62,7 @@ export class Relay {
     if (method === "signin" || method === "authenticate") return this.#signIn(method, request);
     if (method === "use" && !this.signedIn) return this.#deferUse(request);
     if (!this.signedIn) return NOT_SIGNED_IN;
+    if (method === "use") return this.#use(request);
 
     const control = this.#controls.get(method);
     if (control) return this.#access === "owner" ? { result: encode(control()) } : NOT_SIGNED_IN;
@@ -70,6 +72,16 @@ export class Relay {
       if (this.#hasIdentity) return { result: encode(undefined) };
     }
     return this.#session.forward(method, request);
+  }
+
+  /** Clients that create a database together conflict, and other SDKs do not try again. */
+  #use(request: Fields): Promise<Answer> {
+    return retryConflicts(async () => {
+      const answer = await this.#session.forward("use", request);
+      const error = answer.error && decode(answer.error);
+      if (error && isConflict(error)) throw new Error(messageOf(error));
+      return answer;
+    });
   }
 
   /** SDKs choose a database before they sign in, and the engine would create it there and then. */
@@ -95,7 +107,7 @@ export class Relay {
     this.#pendingUse = undefined;
     this.#access = isOwner ? "owner" : "user";
     this.#hasIdentity = !isOwner;
-    if (use) await this.#session.forward("use", use);
-    return answer;
+    const chosen = use && (await this.#use(use));
+    return chosen?.error ? chosen : answer;
   }
 }

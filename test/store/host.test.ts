@@ -109,6 +109,34 @@ test("strangers get the handshake and nothing else", async () => {
   expect((await call("query", "RETURN 1")).error.code).toBe(-32002);
 });
 
+test.for(["before", "after"])(
+  "clients that choose a new database at once, %s sign-in, all get it",
+  async (when) => {
+    const { url, address } = await runningStore();
+    for (let round = 0; round < 20; round++) {
+      const target = [`shop_${round}`, "orders"];
+      const requests = [
+        ["signin", { user: address.user, pass: address.password }],
+        ["use", ...target],
+      ];
+      if (when === "before") requests.reverse();
+      const clients = await Promise.all(Array.from({ length: 4 }, () => rawClient(url)));
+      const all = (request) => Promise.all(clients.map((call) => call(...request)));
+      for (const request of requests) expect((await all(request)).filter(({ error }) => error)).toEqual([]);
+      const chosen = await all(["query", "RETURN [session::ns(), session::db()]"]);
+      expect(chosen.map(({ result }) => result[0].result)).toEqual(Array(4).fill(target));
+    }
+  },
+);
+
+test("a choice of database that fails at sign-in is reported there", async () => {
+  const { url, address } = await runningStore();
+  const call = await rawClient(url);
+  await call("use", 1, 2);
+  const { error } = await call("signin", { user: address.user, pass: address.password });
+  expect(error.message).toMatch("Expected ns to be string");
+});
+
 test("a database user keeps only its own rights", async () => {
   const { pool, url } = await runningStore();
   await pool.query('DEFINE USER reader ON DATABASE PASSWORD "pw" ROLES VIEWER');
