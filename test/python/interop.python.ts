@@ -25,10 +25,13 @@ function startPython({ database, app }, executable, ...args) {
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"])
     child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
+  const firstLine = new Promise((resolve) =>
+    child.stdout.on("data", () => output.stdout.includes("\n") && resolve()),
+  );
   const exited = once(child, "close");
   const kill = () => (child.kill("SIGKILL") ? exited : undefined);
   onTestFinished(kill);
-  return { output, exited, kill };
+  return { output, firstLine, exited, kill };
 }
 
 /** Submits from Python, and returns the id and what `wait_for_command_sync` gave there. */
@@ -128,11 +131,14 @@ test("a table that Python alone has used is taken over, and its stuck rows can b
     (await db.query("SELECT VALUE <string> id FROM command WHERE status = $status", { status }))[0][0];
   const submit = async (text) => {
     const client = startPython(shop, "python", "client.py", "order", JSON.stringify({ text }));
-    await expect.poll(() => client.output.stdout, { timeout: 100_000 }).toMatch(/^command:/);
+    await Promise.race([client.firstLine, client.exited]);
     await client.kill();
+    expect(client.output.stdout, client.output.stderr).toMatch(/^command:/);
     return client.output.stdout.split("\n")[0];
   };
-  const [completed, failed, stuck] = await Promise.all(["done", "fail", "hang"].map(submit));
+  // Alone, since the first writes to a table conflict over its definition and Python does not retry.
+  const completed = await submit("done");
+  const [failed, stuck] = await Promise.all(["fail", "hang"].map(submit));
   const worker = startPythonWorker(shop);
   await expect
     .poll(() => Promise.all(["completed", "failed", "running"].map(idOf)), {
