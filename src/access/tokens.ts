@@ -1,5 +1,5 @@
 import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
-import { sendWrite } from "../db/conflict.ts";
+import { sendWrite } from "../db/send-write.ts";
 import { NotFoundError } from "../errors.ts";
 import { rawSurql } from "../orm/expression.ts";
 import { and } from "../orm/filter.ts";

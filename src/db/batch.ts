@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { BoundQuery, escapeIdent } from "surrealdb";
+import { retryConflicts } from "../conflict.ts";
 import { ValidationError } from "../errors.ts";
-import { retryConflicts } from "./conflict.ts";
 import type { Database, Variables } from "./database.ts";
 import type { Dialect } from "./dialect.ts";
 import { tokenize } from "./tokens.ts";

@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
 import { type Credentials, type DatabaseConfig, describeEndpoint } from "../config/database.ts";
 import { formatDuration } from "../config/duration.ts";
+import { retryConflicts } from "../conflict.ts";
 import { AuthenticationError, ConnectionError, messageOf, QueryError } from "../errors.ts";
 import { likelyAddress, type StoreAddress, storeUrl } from "../store/address.ts";
-import { retryConflicts } from "./conflict.ts";
 import { Connection } from "./connection.ts";
 import { DiskError } from "./disk.ts";
 

@@ -1,7 +1,7 @@
 import type { BoundQuery, Surreal, Uuid } from "surrealdb";
+import { retryConflicts } from "../conflict.ts";
 import { ClosedError } from "../errors.ts";
 import { type Batchable, type BatchResults, runBatch } from "./batch.ts";
-import { retryConflicts } from "./conflict.ts";
 import type { Connection } from "./connection.ts";
 import type { Database, Variables } from "./database.ts";
 import type { Dialect } from "./dialect.ts";

@@ -1,7 +1,7 @@
 import type { BoundQuery } from "surrealdb";
 import type { DatabaseConfig } from "../config/database.ts";
+import { retryConflicts } from "../conflict.ts";
 import { ClosedError } from "../errors.ts";
-import { retryConflicts } from "./conflict.ts";
 import { type ConnectPolicy, connect } from "./connect.ts";
 import type { Connection } from "./connection.ts";
 import type { Database, Variables } from "./database.ts";

@@ -1,5 +1,5 @@
+import { isConflict } from "../conflict.ts";
 import { QueryError } from "../errors.ts";
-import { isConflict } from "./conflict.ts";
 import { diskErrorOf } from "./disk.ts";
 
 /** One statement's answer, as the server sends it. */

@@ -1,4 +1,4 @@
-import { retryConflicts } from "../db/conflict.ts";
+import { retryConflicts } from "../conflict.ts";
 import type { Connection } from "../db/connection.ts";
 import { signal, watchSignals } from "./signals.ts";
 

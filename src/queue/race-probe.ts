@@ -1,6 +1,6 @@
 import { RecordId } from "surrealdb";
 import type { DatabaseConfig } from "../config/database.ts";
-import { isConflict } from "../db/conflict.ts";
+import { isConflict } from "../conflict.ts";
 import { connect, WORKER_CONNECT_POLICY } from "../db/connect.ts";
 import type { Connection } from "../db/connection.ts";
 import { type StatementResponse, unwrapResults } from "../db/results.ts";

@@ -1,4 +1,4 @@
-import { retryConflicts } from "../db/conflict.ts";
+import { retryConflicts } from "../conflict.ts";
 import type { Database } from "../db/database.ts";
 import { refreshTables } from "../db/table-cache.ts";
 import { QueryError } from "../errors.ts";

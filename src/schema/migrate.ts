@@ -3,7 +3,7 @@ import { RecordId } from "surrealdb";
 import { z } from "zod";
 import { parseOptions } from "../config/issues.ts";
 import { projectRoot } from "../config/project-root.ts";
-import { retryConflicts } from "../db/conflict.ts";
+import { retryConflicts } from "../conflict.ts";
 import type { Database } from "../db/database.ts";
 import { ConfigError } from "../errors.ts";
 import { applyMigrations, revertMigration } from "./apply.ts";

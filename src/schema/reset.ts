@@ -1,5 +1,5 @@
 import { escapeIdent } from "surrealdb";
-import { retryConflicts } from "../db/conflict.ts";
+import { retryConflicts } from "../conflict.ts";
 import type { Database } from "../db/database.ts";
 import { QueryError } from "../errors.ts";
 

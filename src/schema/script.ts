@@ -1,5 +1,5 @@
 import pRetry from "p-retry";
-import { retryConflicts } from "../db/conflict.ts";
+import { retryConflicts } from "../conflict.ts";
 import type { Database, Variables } from "../db/database.ts";
 import { refreshTables } from "../db/table-cache.ts";
 import { unquote } from "../db/tokens.ts";

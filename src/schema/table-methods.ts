@@ -1,8 +1,8 @@
 import { RecordId, Table } from "surrealdb";
 import { z } from "zod";
 import { parseOptions } from "../config/issues.ts";
-import { sendWrite } from "../db/conflict.ts";
 import type { Database } from "../db/database.ts";
+import { sendWrite } from "../db/send-write.ts";
 import { ValidationError } from "../errors.ts";
 import { from, insert, relate } from "../orm/builders.ts";
 import { type AnyRow, isPlainObject } from "../orm/field-path.ts";

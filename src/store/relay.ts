@@ -1,4 +1,4 @@
-import { isConflict, retryConflicts } from "../db/conflict.ts";
+import { isConflict, retryConflicts } from "../conflict.ts";
 import { messageOf } from "../errors.ts";
 import { decode } from "../wire/decode.ts";
 import { encode } from "../wire/encode.ts";

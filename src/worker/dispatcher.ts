@@ -1,4 +1,4 @@
-import { isConflict } from "../db/conflict.ts";
+import { isConflict } from "../conflict.ts";
 import { Feed } from "../db/feed.ts";
 import type { Link } from "../db/link.ts";
 import { Loop } from "../db/loop.ts";

@@ -1,5 +1,5 @@
 import type { BoundQuery } from "surrealdb";
-import { isConflict } from "../db/conflict.ts";
+import { isConflict } from "../conflict.ts";
 import type { Transaction } from "../db/transaction.ts";
 import { ConnectionError, TimeoutError } from "../errors.ts";
 import { isRefusal } from "../queue/fence.ts";

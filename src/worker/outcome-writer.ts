@@ -1,4 +1,4 @@
-import { isConflict } from "../db/conflict.ts";
+import { isConflict } from "../conflict.ts";
 import type { Database } from "../db/database.ts";
 import { Loop } from "../db/loop.ts";
 import { QueryError } from "../errors.ts";

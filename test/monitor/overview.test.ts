@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { workflow } from "surreal-commands";
 import { describe, expect, test } from "vitest";
 import { listCommands } from "../../src/client/list.ts";
-import { retryConflicts } from "../../src/db/conflict.ts";
+import { retryConflicts } from "../../src/conflict.ts";
 import { readOverview } from "../../src/monitor/overview.ts";
 import { foldCounts, readFolded } from "../../src/queue/counts.ts";
 import { percentile, recordDuration } from "../../src/queue/histogram.ts";

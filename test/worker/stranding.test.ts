@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { surql } from "surreal-commands/db";
 import { expect, inject, onTestFinished, test } from "vitest";
-import { isConflict } from "../../src/db/conflict.ts";
+import { isConflict } from "../../src/conflict.ts";
 import { claim } from "../../src/queue/claim.ts";
 import { fireTimers, nextTimers } from "../../src/queue/timers.ts";
 import { registerWorker, retireWorker } from "../../src/queue/workers.ts";

@@ -1,5 +1,5 @@
+import { retryConflicts } from "../../conflict.ts";
 import type { Surql } from "../../db/batch.ts";
-import { retryConflicts } from "../../db/conflict.ts";
 import type { Database } from "../../db/database.ts";
 import type { Dialect } from "../../db/dialect.ts";
 import { refreshTables } from "../../db/table-cache.ts";

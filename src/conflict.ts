@@ -1,6 +1,5 @@
 import pRetry from "p-retry";
-import { messageOf } from "../errors.ts";
-import type { Database, Variables } from "./database.ts";
+import { messageOf } from "./errors.ts";
 
 // Every version and storage engine words it differently, and only 3.1 gives it a code.
 const CONFLICT = /can be retried|transaction (read |write )?conflict|WriteConflict/i;
@@ -27,14 +26,4 @@ export async function retryConflicts<T>(work: () => Promise<T>): Promise<T> {
     randomize: true,
     shouldRetry: ({ error }) => isConflict(error),
   });
-}
-
-/** Runs a write of one statement, again if it conflicts. Within a transaction, that is for its owner to do. */
-export async function sendWrite<T extends unknown[]>(
-  db: Database,
-  statement: string,
-  variables: Variables,
-): Promise<T> {
-  const send = (): Promise<T> => db.query<T>(statement, variables);
-  return (await db.dialect()).inTransaction ? send() : retryConflicts(send);
 }
