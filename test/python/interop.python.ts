@@ -1,9 +1,8 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { join } from "node:path";
-import { expect, inject, onTestFinished, test } from "vitest";
+import { expect, inject, test } from "vitest";
 import { z } from "zod";
 import { variablesOf } from "../support/database.ts";
+import { startProcess } from "../support/processes.ts";
 import { aborted, createGate, setUpQueue } from "../support/queue.ts";
 
 const TEXT = "größe 日本語 🙂";
@@ -13,7 +12,7 @@ const FROM_PYTHON = { list: [1, 2.5, undefined, { deep: ["é", true] }] };
 const WHEN = "2024-02-29T12:30:15.250Z";
 
 function startPython({ database, app }, executable, ...args) {
-  const child = spawn(join(inject("pythonBin"), executable), args, {
+  return startProcess(join(inject("pythonBin"), executable), args, {
     cwd: import.meta.dirname,
     env: {
       ...variablesOf(database),
@@ -22,22 +21,12 @@ function startPython({ database, app }, executable, ...args) {
       PYTHONUTF8: "1",
     },
   });
-  const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"])
-    child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
-  const firstLine = new Promise((resolve) =>
-    child.stdout.on("data", () => output.stdout.includes("\n") && resolve()),
-  );
-  const exited = once(child, "close");
-  const kill = () => (child.kill("SIGKILL") ? exited : undefined);
-  onTestFinished(kill);
-  return { output, firstLine, exited, kill };
 }
 
 /** Submits from Python, and returns the id and what `wait_for_command_sync` gave there. */
 async function fromPython(shop, name, args) {
   const { output, exited } = startPython(shop, "python", "client.py", name, JSON.stringify(args));
-  const [code] = await exited;
+  const { code } = await exited;
   expect(code, output.stderr).toBe(0);
   const [id, report] = output.stdout.trim().split("\n");
   return { id, ...JSON.parse(report) };
@@ -131,7 +120,8 @@ test("a table that Python alone has used is taken over, and its stuck rows can b
     (await db.query("SELECT VALUE <string> id FROM command WHERE status = $status", { status }))[0][0];
   const submit = async (text) => {
     const client = startPython(shop, "python", "client.py", "order", JSON.stringify({ text }));
-    await Promise.race([client.firstLine, client.exited]);
+    const printedOrDied = () => client.output.stdout !== "" || client.child.exitCode !== null;
+    await expect.poll(printedOrDied, { timeout: 100_000 }).toBe(true);
     await client.kill();
     expect(client.output.stdout, client.output.stderr).toMatch(/^command:/);
     return client.output.stdout.split("\n")[0];

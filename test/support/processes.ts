@@ -24,9 +24,9 @@ export function createProject(files = {}) {
   return folder;
 }
 
-/** Starts Node, which is killed when the test ends. Options: `cwd`, `env` and `input`. */
-export function startNode(args, { cwd, env = {}, input } = {}) {
-  const child = spawn(process.execPath, args, { cwd, env: { PATH: process.env.PATH, ...env } });
+/** Starts a program, which is killed when the test ends. Options: `cwd`, `env` and `input`. */
+export function startProcess(file, args, { cwd, env = {}, input } = {}) {
+  const child = spawn(file, args, { cwd, env: { PATH: process.env.PATH, ...env } });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"])
     child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
@@ -34,19 +34,23 @@ export function startNode(args, { cwd, env = {}, input } = {}) {
   const exited = new Promise((resolve) =>
     child.on("close", (code, signal) => resolve({ code, signal, ...output })),
   );
-  onTestFinished(async () => {
+  const kill = async () => {
     child.kill("SIGKILL");
     await exited;
-  });
+  };
+  onTestFinished(kill);
   return {
     child,
     output,
     exited,
+    kill,
     // Ten processes that load at once can take half a minute on two busy cores.
     prints: (pattern) =>
       expect.poll(() => output.stdout + output.stderr, { timeout: 120_000 }).toMatch(pattern),
   };
 }
+
+export const startNode = (args, options) => startProcess(process.execPath, args, options);
 
 /** Starts one of the package's executables, such as `cli` or `worker`, as built for this run. */
 export function startExecutable(name, args, options) {
