@@ -6,7 +6,31 @@ export function defineShop(isFirstLife) {
   // A real stack would name the files of whoever made the export.
   const fail = () =>
     Promise.reject(Object.assign(new Error("out of stock"), { stack: "Error: out of stock" }));
+  /** Stores a step, a step with a child and a chunk, and then waits. */
+  const waiting = (wait) => ({
+    async *handler(_, ctx) {
+      const first = await ctx.step("first", () => ({ isFirstLife, at: new Date(0) }));
+      const child = await ctx.step("mail", () => ctx.submit(app, "echo", { isFirstLife }));
+      yield "before";
+      const answer = await wait(ctx);
+      yield "after";
+      return { first, child, answer, last: await ctx.step("last", () => isFirstLife) };
+    },
+  });
   const handlers = {
+    napping: waiting(({ sleep }) => sleep("nap", "1d")),
+    calling: waiting(async ({ call, callAll }) => [
+      await call("one", app, "echo", { isFirstLife }),
+      ...(await callAll("two", [
+        { app, name: "echo", args: { isFirstLife } },
+        { app, name: "paused", args: { isFirstLife } },
+      ])),
+    ]),
+    asking: waiting(async ({ receive }) => [
+      await receive("approval"),
+      await receive("approval", { timeout: "36500d" }),
+      await receive("note"),
+    ]),
     echo: { handler: (args) => args },
     paused: { handler: (args) => args },
     failing: { handler: (args) => (isFirstLife ? fail() : args) },

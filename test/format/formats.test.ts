@@ -12,15 +12,21 @@ import { setUpQueue } from "../support/queue.ts";
 import { defineShop } from "./commands.ts";
 
 const read = (file) => readFileSync(new URL(file, import.meta.url), "utf8");
-const formats = readdirSync(import.meta.dirname).flatMap(
-  (file) => /^(format-\d+)\.surql$/.exec(file)?.[1] ?? [],
-);
+const exportsLike = (pattern) =>
+  readdirSync(import.meta.dirname).flatMap((file) => pattern.exec(file)?.[1] ?? []);
+const formats = exportsLike(/^(format-\d+)\.surql$/);
 const commands = defineShop(false);
 
 async function open(format) {
   const context = setUpQueue();
   await context.db.query(read(`${format}.surql`));
   return { ...context, ...JSON.parse(read(`${format}.json`)) };
+}
+
+async function chunksOf(queue, id) {
+  const chunks = [];
+  for await (const chunk of queue.streamCommand(id)) chunks.push(chunk);
+  return chunks;
 }
 
 test("each migration is in an export, as it is today", async () => {
@@ -65,9 +71,7 @@ describe.each(formats)("%s", (format) => {
     });
     expect((await queue.listCommands({ limit: 100 })).commands).toHaveLength(31);
     expect(await readLogs(db, parseCommandId(ids.talking))).toMatchObject([{ message: "hello" }]);
-    const chunks = [];
-    for await (const chunk of queue.streamCommand(ids.talking)) chunks.push(chunk);
-    expect(chunks).toEqual(["a", "b"]);
+    expect(await chunksOf(queue, ids.talking)).toEqual(["a", "b"]);
     expect(await queue.submitCommand("shop", "echo", {}, { unique: "once" })).toBe(ids.unique);
     expect(await createAccess(db).verifyToken(token)).toMatchObject({ tenant: "acme", roles: ["submitter"] });
   });
@@ -103,6 +107,49 @@ describe.each(formats)("%s", (format) => {
     expect((await queue.waitForCommand(await lastTick())).status).toBe("completed");
   });
 });
+
+test.each(exportsLike(/^(format-\d+-asleep)\.surql$/))(
+  "%s goes on from what it has stored",
+  async (format) => {
+    const { queue, db, ids, work, waitForAll } = await open(format);
+    const { napping, calling, asking } = ids;
+    const sleepers = await queue.getCommandStatuses([napping, calling, asking]);
+    expect(sleepers.map(({ waitReason }) => waitReason)).toEqual(["snoozed", "child", "message"]);
+    const stepsOf = async (id) => (await queue.listSteps(id)).map(({ name, status }) => `${name} ${status}`);
+    const begun = ["first completed", "mail completed", "mail completed"];
+    expect(
+      await Promise.all([napping, calling, asking].map(async (id) => (await stepsOf(id)).slice(0, 3))),
+    ).toEqual([begun, begun, begun]);
+    expect((await stepsOf(calling)).slice(3)).toEqual(["one completed", "two waiting"]);
+    expect((await stepsOf(asking)).slice(3)).toEqual(["approval completed", "approval waiting"]);
+
+    await advanceClock(db, 2 * 864e5);
+    await work({ commands });
+    await queue.resumeCommands("shop");
+    await queue.sendToCommand(asking, "approval", { by: "second" });
+    const old = { isFirstLife: true };
+    const stored = {
+      first: { ...old, at: new Date(0) },
+      child: expect.stringMatching(/^command:/),
+      last: false,
+    };
+    expect((await waitForAll([napping, calling, asking])).map(({ result }) => result)).toEqual([
+      stored,
+      { ...stored, answer: [old, old, old] },
+      { ...stored, answer: [{ by: "first" }, { by: "second" }, { text: "not read yet" }] },
+    ]);
+    for (const id of [napping, calling, asking])
+      expect(await chunksOf(queue, id)).toEqual(["before", "after"]);
+    // No child was submitted again.
+    expect((await readOverview(db)).counts).toEqual({
+      new: 0,
+      running: 0,
+      completed: 9,
+      failed: 0,
+      canceled: 0,
+    });
+  },
+);
 
 test("access tables from a newer version are refused", async () => {
   const { db } = await open(formats[0]);
