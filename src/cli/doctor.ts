@@ -8,6 +8,7 @@ import { AuthenticationError, messageOf } from "../errors.ts";
 import { nearestName } from "../monitor/nearest-name.ts";
 import { readOverview } from "../monitor/overview.ts";
 import { readDefinitions } from "../queue/cluster/definitions.ts";
+import { needsIntake } from "../queue/format/intake.ts";
 import { MIGRATIONS } from "../queue/format/migrations.ts";
 import { openQueueLink } from "../queue/format/open.ts";
 import { liveDelivers } from "../queue/health/live-probe.ts";
@@ -15,7 +16,6 @@ import { claimsAreAtomic, RACE_ADVICE } from "../queue/health/race-probe.ts";
 import { recount } from "../queue/health/recount.ts";
 import { hasBookkeeping, restoreBookkeeping } from "../queue/health/restore.ts";
 import { reticket } from "../queue/health/reticket.ts";
-import { readCursor } from "../queue/journal/journal.ts";
 import { commandKey, fullName } from "../registry/registry.ts";
 import { safeLine } from "../terminal-text.ts";
 import { databaseFlags } from "./database-flags.ts";
@@ -61,7 +61,7 @@ export function judgeVersion({ version, major }: Dialect): Finding {
 async function checkSchema(db: Database, fix: boolean): Promise<Finding> {
   if (fix && (await restoreBookkeeping(db)))
     return ["ok", "the table command had lost its event; defined again"];
-  const isTakingIn = (await readCursor(db, "intake")).length > 0;
+  const isTakingIn = await needsIntake(db);
   return (await hasBookkeeping(db))
     ? [
         "ok",

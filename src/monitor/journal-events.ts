@@ -62,13 +62,9 @@ function isExplained(kind: EntryKind, { was }: JournalGroup): boolean {
   return kind === "failed" || kind === "canceled" || (kind === "new" && was === "running");
 }
 
-function pagesOf({ page, pages }: JournalGroup): RecordId[] {
-  return pages ?? (page ? [page] : []);
-}
-
 async function readSources(db: Database, entries: readonly JournalEntry[]): Promise<Map<string, Source>> {
   const ids = entries.flatMap(({ id, groups }) =>
-    groups.flatMap((group): RecordId[] => (isExplained(id.id[0], group) ? group.ids : pagesOf(group))),
+    groups.flatMap((group): RecordId[] => (isExplained(id.id[0], group) ? group.ids : (group.pages ?? []))),
   );
   if (ids.length === 0) return new Map();
   const [sources] = await db.query<[(Source | undefined)[]]>(
@@ -101,7 +97,7 @@ function eventsOfGroup(
   const { was, ids, durations } = group;
   const [app, name, tenant] = [String(group.app), String(group.name), group.tenant || undefined];
   if (kind === "logged") {
-    return pagesOf(group).flatMap((page, index) => {
+    return (group.pages ?? []).flatMap((page, index) => {
       const stored = sources.get(idText(page));
       const common = { app, name, tenant, commandId: idText(ids[index] as CommandId), position: "" };
       return stored

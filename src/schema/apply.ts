@@ -14,12 +14,8 @@ export interface Migration {
   file?: string;
 }
 
-/**
- * Throws for the steps in one of this package's own ledgers that it does not know. A later release ends a step's name
- * with `_additive` if this code still works after it, so that both can run during a deploy. `subject` ends with its verb.
- */
-export function refuseNewerSteps(subject: string, unknown: readonly string[]): void {
-  const step = unknown.find((name) => !name.endsWith("_additive"));
+/** Throws for the steps in one of this package's own ledgers that it does not know. `subject` ends with its verb. */
+export function refuseNewerSteps(subject: string, [step]: readonly string[]): void {
   if (step === undefined) return;
   throw new UnsupportedError(
     `${subject} upgraded by a newer surreal-commands (stored format ${step}). Upgrade the package to use it.`,

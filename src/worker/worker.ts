@@ -29,7 +29,7 @@ import { checkOwnership } from "./run/ownership.ts";
 import { Runner } from "./run/runner.ts";
 import { ThreadPool } from "./threads/thread-pool.ts";
 import { Archiver } from "./upkeep/archiver.ts";
-import { intakeSteps } from "./upkeep/intake.ts";
+import { intakeSteps, untilTakenIn } from "./upkeep/intake.ts";
 import { Pruner } from "./upkeep/pruner.ts";
 import { Publisher } from "./upkeep/publisher.ts";
 import { Scheduler } from "./upkeep/scheduler.ts";
@@ -69,6 +69,7 @@ export class WorkerProcess {
   readonly #timekeeper: Timekeeper;
   readonly #scheduler: Scheduler;
   readonly #publisher: Publisher;
+  readonly #intake: Loop;
   readonly #upkeep: Loop[];
   /** Upkeep that nothing waits for. */
   readonly #chores: Loop[];
@@ -144,7 +145,6 @@ export class WorkerProcess {
     this.#upkeep = [
       () => checkOwnership(link, this.#runner),
       () => pruner.step(),
-      intakeSteps(link, log),
       () => checkTriggers(link, settings.commands, log),
     ].map((step) => new Loop(step, onError));
     const onVersions = (): Promise<void> => {
@@ -152,7 +152,8 @@ export class WorkerProcess {
       return this.#dispatcher.loop.rested();
     };
     this.#publisher = new Publisher(link, settings, onVersions, onError);
-    this.#upkeep.push(this.#publisher.loop);
+    this.#intake = new Loop(intakeSteps(link, log), onError);
+    this.#upkeep.push(this.#intake, this.#publisher.loop);
     this.#archive = archive;
     const archiver = archive && new Archiver(link, archive);
     if (archiver) this.#upkeep.push(new Loop(() => archiver.step(), onError));
@@ -210,6 +211,7 @@ export class WorkerProcess {
 
   /** Settles when nothing is running, and nothing more can start until time passes. */
   async untilIdle(): Promise<void> {
+    await untilTakenIn(this.services.link, this.#intake, this.#stopped.signal);
     const activity = (): number => this.#runner.claimed + this.#timekeeper.fired;
     for (let before = -1; before !== activity(); ) {
       before = activity();

@@ -1,4 +1,5 @@
 import { expect, inject, test } from "vitest";
+import { FORMAT } from "../../src/queue/format/format-check.ts";
 import { isArchived } from "../../src/queue/journal/archive-state.ts";
 import { advanceClock } from "../../src/queue/time.ts";
 import { variablesOf } from "../support/database.ts";
@@ -152,7 +153,7 @@ test("an ending that commits behind the walk is still copied, whatever its row h
   await db.query(`{
     CREATE command:late SET self = command:late, app = 5, status = 'completed', created = 'never', error_message = { odd: true };
     CREATE command_event:['completed', command_cursor:archive_new_completed.after[0] - 1, 'late']
-      SET kind = 'completed', groups = [{ app: 5, tenant: '', ids: [command:late] }]; }`);
+      SET kind = 'completed', format = ${FORMAT}, groups = [{ app: 5, tenant: '', ids: [command:late] }]; }`);
   await advanceClock(db, 61_000);
   await expect.poll(history).toMatchObject([{ app: expect.any(String) }, {}]);
   expect((await history()).find(({ command }) => command === "command:late")).toMatchObject({

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { FORMAT } from "../../src/queue/format/format-check.ts";
 import { writeCursor } from "../../src/queue/journal/journal.ts";
 import { walkJournalBackwards } from "../../src/queue/journal/journal-walk.ts";
 import { setUpQueue } from "../support/queue.ts";
@@ -24,7 +25,9 @@ test("the journal is walked whole and newest first, however its entries bunch", 
           keys.push([kind, micros, String(999 - keys.length)]);
         }
       }
-      await db.query("INSERT INTO command_event $entries", { entries: keys.map((id) => ({ id })) });
+      await db.query("INSERT INTO command_event $entries", {
+        entries: keys.map((id) => ({ id, format: FORMAT })),
+      });
       // The last fold is only a hint of where to look.
       await writeCursor(db, "receipts", [keys[folded % keys.length][1] - 120e6]);
       const middle = keys[start % keys.length][1];

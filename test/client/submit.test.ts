@@ -141,17 +141,6 @@ test("a queue from a newer version is refused", async () => {
   );
 });
 
-test("a newer version's step that only adds leaves this one working", async () => {
-  const { queue, db, database, define, work, app } = setUpQueue();
-  define("ping", () => "pong");
-  await queue.listCommands();
-  await db.query("CREATE command_migration:`9999_future_additive`");
-  await work();
-  const later = createQueue(database);
-  onTestFinished(() => later.close());
-  expect((await later.executeCommand(app, "ping")).status).toBe("completed");
-});
-
 test("a script that submits and waits exits by itself, and .env stays out of process.env", async () => {
   const { database, define, work, app } = setUpQueue();
   define("ping", () => "pong");

@@ -1,4 +1,3 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { createAccess } from "surreal-commands/access";
 import { Decimal, RecordId } from "surreal-commands/db";
 import { describe, expect, test } from "vitest";
@@ -8,20 +7,11 @@ import { MIGRATIONS } from "../../src/queue/format/migrations.ts";
 import { parseCommandId } from "../../src/queue/ids.ts";
 import { advanceClock } from "../../src/queue/time.ts";
 import { checksumOf, readLedger } from "../../src/schema/ledger.ts";
-import { setUpQueue } from "../support/queue.ts";
 import { defineShop } from "./commands.ts";
+import { exportsLike, open } from "./open-export.ts";
 
-const read = (file) => readFileSync(new URL(file, import.meta.url), "utf8");
-const exportsLike = (pattern) =>
-  readdirSync(import.meta.dirname).flatMap((file) => pattern.exec(file)?.[1] ?? []);
 const formats = exportsLike(/^(format-\d+)\.surql$/);
 const commands = defineShop(false);
-
-async function open(format) {
-  const context = setUpQueue();
-  await context.db.query(read(`${format}.surql`));
-  return { ...context, ...JSON.parse(read(`${format}.json`)) };
-}
 
 async function chunksOf(queue, id) {
   const chunks = [];

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { z } from "zod";
+import { FORMAT } from "../../src/queue/format/format-check.ts";
 import { createGate } from "../support/queue.ts";
 import { callerOf, collect, setUpApi } from "./set-up-api.ts";
 
@@ -123,7 +124,7 @@ test("an Idempotency-Key stores once under a race between servers, even after th
   expect((await ada(SUBMIT, job, { "idempotency-key": "k".repeat(256) })).status).toBe(400);
   for (const other of [await signIn("ada", "cat", "submitter"), await signIn("bob", "car", "submitter")])
     expect((await other(SUBMIT, job, key)).body.id).not.toBe(first.body.id);
-  await db.query("UPDATE command_request SET until = time::now()");
+  await db.query(`UPDATE command_request SET until = time::now(), format = ${FORMAT}`);
   expect((await ada(SUBMIT, job, key)).body.id).toMatch(new RegExp(`^(?!${first.body.id})command:`));
 });
 

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { Client } from "../../src/client/client.ts";
 import { readDetail } from "../../src/monitor/detail.ts";
 import { tail } from "../../src/monitor/tail.ts";
+import { FORMAT } from "../../src/queue/format/format-check.ts";
 import { advanceClock, readClock } from "../../src/queue/time.ts";
 import { startProxy } from "../support/proxy.ts";
 import { setUpQueue } from "../support/queue.ts";
@@ -101,8 +102,8 @@ test("an entry that commits after later ones is still shown, once", async () => 
   const first = await queue.submitCommand("a", "n");
   await expect.poll(() => events.length).toBe(1);
   await db.query(
-    "CREATE command_event:['submitted', $early, 'x'] SET groups = [{ app: 'a', name: 'n', tenant: '', ids: [command:late] }]",
-    { early },
+    "CREATE command_event:['submitted', $early, 'x'] SET format = $format, groups = [{ app: 'a', name: 'n', tenant: '', ids: [command:late] }]",
+    { early, format: FORMAT },
   );
   await advanceClock(db, 10_000);
   const last = await queue.submitCommand("a", "n");

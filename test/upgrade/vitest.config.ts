@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 import base from "../../vitest.config.ts";
 
-// Real processes of the last release beside today's. Needs the repository's history.
+// Real processes of earlier releases beside today's. Needs the repository's history.
 export default defineConfig({
   ...base,
   test: {

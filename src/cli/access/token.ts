@@ -62,10 +62,7 @@ export function addTokenCommands(program: Command): void {
   );
 
   accessAction(
-    token
-      .command("remove <id>")
-      .alias("revoke")
-      .description("revoke a token, given its id or the token itself"),
+    token.command("remove <id>").description("revoke a token, given its id or the token itself"),
     async (access, id) =>
       reportRemoval(
         await access.revokeToken(id),

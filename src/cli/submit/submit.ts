@@ -1,4 +1,4 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { Client } from "../../client/client.ts";
 import { queueOf } from "../../client/create-queue.ts";
 import { argsReader } from "../../client/submit/json-args.ts";
@@ -22,7 +22,6 @@ interface SubmitFlags {
   args?: object;
   file?: string;
   userId?: string;
-  user_id?: string;
   scope?: string;
   tenant?: string;
   tag?: string[];
@@ -40,7 +39,6 @@ function addSubmitFlags(command: Command): Command {
       .option("--args <json>", "arguments as JSON; field flags go on top", parseJsonFlag)
       .option("--file <path>", "submit each item of a JSON, JSON Lines or CSV file; - is standard input")
       .option("--user-id <id>", "user_id in the context")
-      .addOption(new Option("--user_id <id>").hideHelp())
       .option("--scope <scope>", "scope in the context")
       .option("--tenant <tenant>", "the tenant")
       .option(
@@ -97,16 +95,7 @@ function parseFields(
   return command;
 }
 
-function optionsOf({
-  user_id,
-  userId = user_id,
-  scope,
-  tenant,
-  tag,
-  priority,
-  delay,
-  unique,
-}: SubmitFlags): SubmitOptions {
+function optionsOf({ userId, scope, tenant, tag, priority, delay, unique }: SubmitFlags): SubmitOptions {
   return {
     context: (userId ?? scope) ? { user_id: userId, scope } : undefined,
     tenant,

@@ -47,8 +47,7 @@ async function progressOf(
 }
 
 async function describe(db: Database, id: CommandId, step: Step, now: number): Promise<CommandStep> {
-  const { name, value, error, started, ended, wake_at: until, children = [], refused } = step;
-  const kind = step.kind ?? (until ? "sleep" : "step");
+  const { name, kind = "step", value, error, started, ended, wake_at: until, children = [], refused } = step;
   const isWaiting = kind === "message" ? !ended : kind === "sleep" && Number(until) > now;
   return {
     name,

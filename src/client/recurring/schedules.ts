@@ -6,7 +6,7 @@ import type { ScheduleRow } from "../../queue/cluster/schedule-row.ts";
 import { readSchedules, scheduleId, writeSchedule } from "../../queue/cluster/schedules.ts";
 import { idText } from "../../queue/ids.ts";
 import { readStubs } from "../../queue/read/read.ts";
-import { recentOf, runSchedule as runNow, setPaused } from "../../queue/steering/schedules.ts";
+import { runSchedule as runNow, setPaused } from "../../queue/steering/schedules.ts";
 import { readClock } from "../../queue/time.ts";
 import type { CommandStatus } from "../../registry/command-result.ts";
 import {
@@ -96,11 +96,14 @@ export async function setSchedule(
 
 export async function listSchedules(db: Database): Promise<Schedule[]> {
   const schedules = await readSchedules(db);
-  const rows = await readStubs(db, schedules.flatMap(recentOf));
+  const rows = await readStubs(
+    db,
+    schedules.flatMap(({ recent = [] }) => recent),
+  );
   let next = 0;
   return schedules.map((schedule) => {
-    const { id, catch_up, next_at, last_command, paused = false, recent, ...fields } = schedule;
-    const runs = recentOf(schedule).map((command): ScheduleRun => {
+    const { id, catch_up, next_at, last_command, paused = false, recent = [], ...fields } = schedule;
+    const runs = recent.map((command): ScheduleRun => {
       const row = rows[next++];
       return {
         commandId: idText(command),

@@ -34,7 +34,7 @@ async function checkStep(db: Database, id: CommandId, name: string): Promise<voi
   const step = steps.find((step) => step.name === name);
   const names = [...new Set(steps.map(({ name }) => JSON.stringify(name)))].slice(0, 20).join(", ");
   if (!step) throw new NotFoundError(`${action}: it has ${names ? `only ${names}` : "stored none"}.`);
-  if (!step.position)
+  if (steps.some((other) => other !== step && other.position === step.position))
     throw new UnsupportedError(`${action}: an earlier version stored it, without the order of the steps.`);
 }
 

@@ -6,7 +6,7 @@ import { NOW, toDuration } from "../time.ts";
 /** Takes or keeps the turn at some background work, for `ms`. It only saves work: two workers at it at once do no harm. */
 export async function takeTurn(
   db: Database,
-  work: "archive" | "intake",
+  work: "archive" | "conversion" | "intake",
   holder: string,
   ms: number,
 ): Promise<boolean> {

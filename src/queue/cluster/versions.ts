@@ -6,7 +6,7 @@ import { groupBy } from "../groups.ts";
 import type { WorkerRow } from "./read-workers.ts";
 
 /** A version of a command that a live worker serves, and the options by which it declares something. */
-export type LiveVersion = Required<WorkerRow["commands"][number]>;
+export type LiveVersion = WorkerRow["commands"][number];
 
 /** Where workers run only briefly, none is declared dead. So one stops counting this many milliseconds after it could be. */
 const FORGOTTEN_AFTER = 60_000;
@@ -44,8 +44,9 @@ export async function readLiveVersions(db: Database): Promise<Map<string, LiveVe
     `SELECT VALUE commands FROM command_worker 
        WHERE beat_at AND time::micros(beat_at) > time::micros() - 1000 * (dead_after + ${FORGOTTEN_AFTER})`,
   );
-  const live = served.flat().filter((command): command is LiveVersion => command?.version !== undefined);
-  return new Map(groupBy(live, commandKey).map((ofCommand) => [commandKey(ofCommand[0]), ofCommand]));
+  return new Map(
+    groupBy(served.flat(), commandKey).map((ofCommand) => [commandKey(ofCommand[0]), ofCommand]),
+  );
 }
 
 /** A route is the limit keys, after `@` and a version if its commands are left to that. */

@@ -2,7 +2,7 @@ import { RecordId } from "surrealdb";
 import type { Database } from "../../db/database.ts";
 import type { Change } from "../change/change.ts";
 import { transact } from "../change/transact.ts";
-import { FORMAT } from "../format/migrations.ts";
+import { FORMAT } from "../format/format-check.ts";
 import { newKey } from "../ids.ts";
 import type { ClaimRecord } from "../lifecycle/claim.ts";
 import { handBackClaims } from "../lifecycle/release.ts";
@@ -38,6 +38,20 @@ export interface Pulse {
 
 // In microseconds, since 2.x cannot multiply a duration.
 const OVERDUE = "(!beat_at OR time::micros(beat_at) < time::micros() - 1000 * dead_after)";
+const DEAD = "beat_at = NONE, died_at = time::now(), running = 0";
+
+/** Returns the live workers of older formats. If there is none, it declares the silent ones dead, so that none comes back. */
+export async function dismissOlderWorkers(
+  db: Database,
+): Promise<Pick<WorkerRow, "id" | "host" | "pid" | "dead_after">[]> {
+  const isOlder = `beat_at AND (format ?? 1) < ${FORMAT}`;
+  const [alive] = await db.query<[WorkerRow[]]>(
+    `{ LET $alive = SELECT id, host, pid, dead_after FROM command_worker WHERE ${isOlder} AND !${OVERDUE};
+       IF !$alive { UPDATE command_worker SET ${DEAD} WHERE ${isOlder} RETURN NONE };
+       RETURN $alive; }`,
+  );
+  return alive;
+}
 
 /** One write per worker, however many commands it holds. */
 export async function beat(db: Database, id: RecordId, running: number): Promise<Pulse> {
@@ -70,7 +84,7 @@ async function releaseClaims(
  */
 export async function reapWorker(db: Database, id: RecordId): Promise<boolean> {
   const [{ declared, isDead }] = await db.query<[{ declared: true[]; isDead: boolean }]>(
-    `{ LET $declared = UPDATE $id SET beat_at = NONE, died_at = time::now(), running = 0 WHERE beat_at AND ${OVERDUE} RETURN VALUE true;
+    `{ LET $declared = UPDATE $id SET ${DEAD} WHERE beat_at AND ${OVERDUE} RETURN VALUE true;
        RETURN { declared: $declared, isDead: !$id.beat_at }; }`,
     { id },
   );

@@ -6,6 +6,7 @@ import { Tally } from "../journal/tally.ts";
 import { addTotals } from "../journal/totals.ts";
 import { readFolded } from "../journal/unfolded.ts";
 import type { Key } from "../ranges.ts";
+import { FORMAT } from "./format-check.ts";
 
 // On SurrealDB 4, format 1 booked each batched submit, claim and success twice: for the batch, and again for each row.
 
@@ -53,12 +54,12 @@ function withoutRepeats(
 }
 
 /** Takes repeats out of the journal, and out of the totals of outcomes. The counts need a recount afterwards. */
-export async function* dropRepeats(db: Database, from: unknown): AsyncGenerator<{ position: number }> {
+export async function* dropRepeats(db: Database, from: unknown): AsyncGenerator<number> {
   await foldCounts(db, { thorough: true });
   const folded = await readFolded(db);
   for (const [position, kind] of [...KINDS.entries()].slice(Number(from ?? 0))) {
     const mentions = new Mentions();
-    for (let after: Key | undefined = []; after; yield { position }) {
+    for (let after: Key | undefined = []; after; yield position) {
       const entries: JournalEntry[] = await readJournal(db, kind, after, folded, PAGE);
       after = entries[PAGE - 1]?.id.id.slice(1);
       const dropped: JournalGroup[] = [];
@@ -73,7 +74,7 @@ export async function* dropRepeats(db: Database, from: unknown): AsyncGenerator<
         for (const group of dropped) correction.totalOf(group).outcomes.completed -= group.ids.length;
       await addTotals(db, [...correction.totals.values()], {
         expected: {},
-        statements: `DELETE $emptied; FOR $entry IN $thinned { UPDATE $entry.id SET groups = $entry.groups RETURN NONE };
+        statements: `DELETE $emptied; FOR $entry IN $thinned { UPDATE $entry.id SET groups = $entry.groups, format = ${FORMAT} RETURN NONE };
           UPSERT command_cursor:recounts SET after = [$recounts + 1] RETURN NONE`,
         variables: {
           emptied: changed.filter(({ groups }) => groups.length === 0).map(({ id }) => id),

@@ -193,7 +193,7 @@ export interface CommandStep {
   letters?: number;
   name: string;
   need?: number;
-  position?: number;
+  position: number;
   refused?: {
     letter: number;
     problem: string;
@@ -214,13 +214,13 @@ export interface CommandWorker {
   beat_at?: Date;
   commands: {
     app: string;
-    declares?: string[];
+    declares: string[];
     name: string;
-    version?: string;
+    version: string;
   }[];
   dead_after: number;
   died_at?: Date;
-  format?: number;
+  format: number;
   host: string;
   max_tasks: number;
   pid: number;

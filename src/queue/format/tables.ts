@@ -106,14 +106,12 @@ export const Commands = model(
 export const Workers = model(
   "command_worker",
   {
-    // The stored format that it works with. Absent for format 1.
-    format: z.int().optional(),
+    // The stored format that it works with.
+    format: z.int(),
     host: z.string(),
     pid: z.int(),
-    // Format 1 has only the names. `declares` lists those options, such as `schedule`, that store something.
-    commands: z.array(
-      z.object({ ...names, version: z.string().optional(), declares: z.array(z.string()).optional() }),
-    ),
+    // `declares` lists those options, such as `schedule`, that store something.
+    commands: z.array(z.object({ ...names, version: z.string(), declares: z.array(z.string()) })),
     max_tasks: z.int(),
     running: z.int(),
     // Milliseconds of silence after which it counts as dead.
@@ -209,19 +207,19 @@ export const Cursors = model("command_cursor", { after: z.array(z.unknown()) }, 
 
 export const Chunks = model("command_chunk", { value: z.unknown().optional() }, schemaless);
 
-/** A step, a sleep, a call, a wait for a message, or a submit within a step. Format 1 has only the first three fields. */
+/** A step, a sleep, a call, a wait for a message, or a submit within a step. */
 export const Steps = model(
   "command_step",
   {
     name: z.string(),
+    // Counts up in the order in which the command began them. Steps whose order is not known share one.
+    position: z.int(),
     ...z
       .object({
         value: z.unknown(),
         // When a sleep ends, or a wait for a message gives up.
         wake_at: z.date(),
         kind: z.enum(["sleep", "call", "message", "submit"]),
-        // Counts up in the order in which the command began them.
-        position: z.int(),
         started: z.date(),
         ended: z.date(),
         // The position of the last step that had begun when this one failed.

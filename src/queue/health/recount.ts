@@ -6,8 +6,10 @@ import { type Names, noOutcomes, Tally, type Total } from "../journal/tally.ts";
 import { addTotals, RECOUNTS } from "../journal/totals.ts";
 import { type Receipt, readEntries, UNFOLDED } from "../journal/unfolded.ts";
 import { adoptAll, bookNote, INBOX, type Note } from "../lifecycle/adopt.ts";
+import { NOW } from "../time.ts";
 
 interface Census {
+  now: number;
   recounts: number;
   rows: (Names & { status?: string | null; count: number })[];
   totals: Total[];
@@ -21,7 +23,8 @@ export async function recount(db: Database): Promise<number> {
   await foldCounts(db, { thorough: true });
   // One snapshot gives the difference, which can then be added however far the fold has gone on.
   const [census] = await db.query<[Census]>(
-    `RETURN { recounts: ${RECOUNTS}, totals: (SELECT * OMIT id FROM command_count), notes: (SELECT * FROM ${INBOX}),
+    `RETURN { now: time::micros(${NOW}), recounts: ${RECOUNTS},
+       totals: (SELECT * OMIT id FROM command_count), notes: (SELECT * FROM ${INBOX}),
        rows: (SELECT app, name, tenant, status, count() AS count FROM command GROUP BY app, name, tenant, status),
        unfolded: (SELECT * FROM ${UNFOLDED}) }`,
   );
@@ -40,7 +43,7 @@ export async function recount(db: Database): Promise<number> {
   let off = 0;
   for (const total of totals) {
     // Whatever the counts missed may lie anywhere in the journal.
-    Object.assign(total, { outcomes: noOutcomes(), spells: undefined });
+    Object.assign(total, { outcomes: noOutcomes(), spells: [[0, census.now]] });
     for (const status of STATUSES) {
       off += Math.abs(total.counts[status]);
       total.counts[status] = 0 - total.counts[status];

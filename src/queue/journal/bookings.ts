@@ -2,6 +2,7 @@ import type { RecordId } from "surrealdb";
 import type { CommandStatus } from "../../registry/command-result.ts";
 import { TimedId } from "../change/computed.ts";
 import type { Writes } from "../change/writes.ts";
+import { FORMAT } from "../format/format-check.ts";
 import { recordWait } from "../history/waits.ts";
 import type { CommandRow } from "../row.ts";
 import type { EntryKind, JournalGroup } from "./journal.ts";
@@ -50,7 +51,12 @@ export class Bookings {
 
   write(writes: Writes, tiebreak: string): void {
     for (const [kind, groups] of this.entries)
-      writes.insert({ id: new TimedId("command_event", [kind], 0, [tiebreak]), kind, groups });
+      writes.insert({
+        id: new TimedId("command_event", [kind], 0, [tiebreak]),
+        kind,
+        groups,
+        format: FORMAT,
+      });
     const kinds = [...this.#entries.keys()].filter((kind) => kind !== "logged");
     if (kinds.length > 0) writes.insert({ id: new TimedId(UNFOLDED, [], 0, [tiebreak]), kinds });
   }

@@ -20,9 +20,8 @@ export interface JournalGroup extends Group {
   waits?: Histogram;
   /** They were deleted on success. */
   removed?: boolean;
-  /** For `logged`: the records of `command_log` that hold the lines, in the order of `ids`. Format 1 has one `page`. */
+  /** For `logged`: the records of `command_log` that hold the lines, in the order of `ids`. */
   pages?: RecordId[];
-  page?: RecordId;
 }
 
 /**

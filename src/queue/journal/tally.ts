@@ -17,8 +17,8 @@ export type Names = Omit<Group, "ids">;
 export interface Total extends Names {
   counts: Counts;
   outcomes: Outcomes;
-  /** The journal has no entry for these names outside them. Absent where that is not known, as in format 1. */
-  spells?: Spell[];
+  /** The journal has no entry for these names outside them. */
+  spells: Spell[];
 }
 
 /** What one command did for one tenant during {@link ACTIVITY_STEP}. */
@@ -30,8 +30,6 @@ export interface Activity extends Names {
   failed: number;
   durations: Histogram;
 }
-
-const ALWAYS: Spell[] = [[0, Number.MAX_SAFE_INTEGER]];
 
 export const ACTIVITY_STEP = 2000;
 export const ACTIVITY_WINDOW = 120_000;
@@ -81,6 +79,7 @@ export class Tally {
       ...namesOf(names),
       counts: noCounts(),
       outcomes: noOutcomes(),
+      spells: [],
     };
     this.totals.set(keyOf(names), total);
     return total;
@@ -91,7 +90,7 @@ export class Tally {
       const total = this.totalOf(other);
       addFigures(total.counts, other.counts);
       addFigures(total.outcomes, other.outcomes);
-      total.spells = joinSpells([...(total.spells ?? []), ...(other.spells ?? ALWAYS)]);
+      total.spells = joinSpells([...total.spells, ...other.spells]);
     }
   }
 
@@ -102,7 +101,7 @@ export class Tally {
   add(kind: EntryKind, micros: number, change: CountedEntry["changes"][number]): void {
     const { count, was, removed, durations } = change;
     const total = this.totalOf(change);
-    const { counts, outcomes, spells = [] } = total;
+    const { counts, outcomes, spells } = total;
     total.spells = joinSpells([...spells, [micros, micros]]);
     this.size += count;
     if (was && Object.hasOwn(counts, was)) counts[was] -= count;

@@ -1,5 +1,6 @@
 import { RecordId } from "surrealdb";
 import type { Database, Variables } from "../../db/database.ts";
+import { FORMAT } from "../format/format-check.ts";
 import { NOW } from "../time.ts";
 import { noCounts, Tally, type Total } from "./tally.ts";
 
@@ -37,13 +38,19 @@ export async function addTotals(db: Database, changes: readonly Total[], additio
     const { version = found.version, recounts = found.recounts } = expected;
     if (version !== found.version || recounts !== found.recounts) return;
     const sum = new Tally(0);
-    sum.addTotals([...stored, ...changes].map((total) => ({ ...total, spells: total.spells ?? [[0, now]] })));
-    const totals = [...sum.totals.values()].map((total) => ({ id: idOf(total), ...total, at: now }));
+    sum.addTotals([...stored, ...changes]);
+    const totals = [...sum.totals.values()].map((total) => ({
+      id: idOf(total),
+      ...total,
+      at: now,
+      format: FORMAT,
+    }));
     [isStored] = await db.query<[boolean]>(
       `IF ${VERSION} = $version {
          UPSERT command_cursor:totals SET after = [$version + 1] RETURN NONE;
          INSERT INTO command_count $totals
-           ON DUPLICATE KEY UPDATE counts = $input.counts, outcomes = $input.outcomes, spells = $input.spells, at = $input.at
+           ON DUPLICATE KEY UPDATE counts = $input.counts, outcomes = $input.outcomes, spells = $input.spells,
+             at = $input.at, format = $input.format
            RETURN NONE;
          ${statements};
          true
@@ -60,7 +67,7 @@ export async function addTotals(db: Database, changes: readonly Total[], additio
 export async function dropDepartedTotals(db: Database): Promise<boolean> {
   const [{ version, departed }] = await db.query<[{ version: number; departed: Total[] }]>(
     `RETURN { version: ${VERSION}, departed: (SELECT * OMIT id FROM command_count
-       WHERE tenant != '' AND counts = $none AND (at ?? 0) < time::micros(${NOW}) - ${DEPARTED_AFTER}
+       WHERE tenant != '' AND counts = $none AND at < time::micros(${NOW}) - ${DEPARTED_AFTER}
        LIMIT ${DEPARTURES_AT_ONCE}) }`,
     { none: noCounts() },
   );

@@ -11,7 +11,6 @@ import type { ClaimedRow, CommandRow } from "../row.ts";
 import {
   isGood,
   type Place,
-  pack,
   placesOn,
   shorten,
   type Ticket,
@@ -39,12 +38,13 @@ export interface Take {
   refusals?: Refusal[];
 }
 
-/** A record of `command_claim`. Format 1 has no `revs`, and marks every row. */
+/** A record of `command_claim`. One that only stamps a request has neither list. */
 export interface ClaimRecord {
   id: RecordId;
   sequence: number;
   claim: string;
   ids?: CommandRow["id"][];
+  /** The revision whose place it took, for each of `ids`. */
   revs?: number[];
 }
 
@@ -121,7 +121,8 @@ export async function claim(
     for (const take of taken)
       if (take.isMarked) take.places = take.places.filter((place) => marked.has(place));
 
-    const { ids, revs } = pack(taken.flatMap(({ places }) => places));
+    const held = taken.flatMap(({ places }) => places);
+    const [ids, revs] = [held.map(({ id }) => id), held.map(({ rev }) => rev)];
     writes.refuseIf(`!${writes.bind(worker)}.beat_at`, "dead");
     writes.refuseIf(`${writes.bind(pauses)}[WHERE since]`, "paused");
     writes.refuseIf(isOvertaken(writes.bind(stamp)), "overtaken");

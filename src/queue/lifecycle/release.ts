@@ -26,10 +26,10 @@ export async function handBackClaims(
   cause: "crash" | "release",
 ): Promise<void> {
   await change.rows(records.flatMap(({ ids = [] }) => ids));
-  for (const { id, sequence, claim, ids = [], revs } of records) {
+  for (const { id, sequence, claim, ids = [], revs = [] } of records) {
     change.writes.expect(id, { sequence });
     for (const [index, row] of (await change.rows(ids)).entries())
-      if (row && isOwned(row, { claim, claimedRev: revs?.[index] ?? 0 })) handBack(change, row, cause);
+      if (row && isOwned(row, { claim, claimedRev: revs[index] as number })) handBack(change, row, cause);
   }
 }
 
@@ -44,6 +44,6 @@ export async function releaseClaim(db: Database, stamp: Stamp): Promise<void> {
     if (record) await handBackClaims(change, [record], "release");
     else writes.expect(stamp.id, { sequence: undefined });
     writes.refuseIf(isOvertaken(writes.bind(stamp)), "overtaken");
-    writes.put({ ...stamp, ids: [] });
+    writes.put({ ...stamp });
   });
 }

@@ -2,6 +2,7 @@ import { RecordId } from "surrealdb";
 import type { Database } from "../../db/database.ts";
 import type { Change } from "../change/change.ts";
 import { FromNow } from "../change/computed.ts";
+import { FORMAT } from "../format/format-check.ts";
 import type { CommandId } from "../ids.ts";
 import { NOW } from "../time.ts";
 
@@ -16,8 +17,6 @@ interface RequestRecord {
   fingerprint: string;
   until: Date;
   ids: CommandId[];
-  /** In format 1: for each id, the command that held its unique key, if it had one. */
-  holders?: (CommandId | undefined)[];
 }
 
 /** The ids that a request got, or `undefined` if its key came before with another fingerprint. */
@@ -44,13 +43,11 @@ export async function rememberAnswers(
     const { key, fingerprint } = request;
     const first = known.get(JSON.stringify(key));
     if (first && (!first.until || first.until.getTime() * 1000 > change.now))
-      return first.fingerprint === fingerprint
-        ? first.ids.map((id, at) => first.holders?.[at] ?? id)
-        : undefined;
+      return first.fingerprint === fingerprint ? first.ids : undefined;
     const [id, ids] = [idOf(request), store()];
     // One that has expired goes only if no one has renewed it meanwhile. Otherwise the insert finds the change stale.
     if (first) writes.run(`DELETE ${writes.bind(id)} WHERE until <= ${NOW}`);
-    writes.insert({ id, fingerprint, ids, until: KEPT_FOR });
+    writes.insert({ id, fingerprint, ids, until: KEPT_FOR, format: FORMAT });
     known.set(JSON.stringify(key), { fingerprint, ids });
     return ids;
   };

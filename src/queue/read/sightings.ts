@@ -71,7 +71,7 @@ export class Sightings {
   async #readTotals(): Promise<Total[]> {
     const totals = await readTotals(this.#db, this.#filter.tenant);
     const matching = totals.filter((total) => matches(total, this.#filter));
-    this.#spells = matching.flatMap(({ spells = [] }) => spells);
+    this.#spells = matching.flatMap(({ spells }) => spells);
     return matching;
   }
 }

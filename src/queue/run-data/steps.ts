@@ -11,6 +11,7 @@ import { endOf } from "../ranges.ts";
 /** What a run stores so that a later one can go on from there. `tables.ts` explains its fields. */
 export type Step = { -readonly [Field in Exclude<keyof CommandStep, "id">]?: CommandStep[Field] } & {
   name: string;
+  position: number;
   id: RecordId<"command_step", [command: CommandId, name: string, ...more: (string | number)[]]>;
 };
 
@@ -23,7 +24,7 @@ export function stepId(command: CommandId, name: string, ...more: (string | numb
 /** A command's steps, in the order in which they began. */
 export async function readSteps(db: Database, id: CommandId): Promise<Step[]> {
   const steps = (await Steps.using(db).getRange({ gt: [id], lte: endOf([id]) })) as unknown as Step[];
-  return steps.sort((a, b) => (a.position ?? 0) - (b.position ?? 0));
+  return steps.sort((a, b) => a.position - b.position);
 }
 
 /** Deletes a step and all that began after it, with the messages that those took. */

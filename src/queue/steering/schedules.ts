@@ -9,17 +9,12 @@ import { createFrom, type Draft } from "../lifecycle/draft.ts";
 
 const KEPT_RUNS = 10;
 
-/** A schedule's last commands, newest first. One that an older release wrote knows only the very last. */
-export function recentOf({ recent, last_command }: ScheduleRow): readonly CommandId[] {
-  return recent ?? (last_command ? [last_command] : []);
-}
-
 /** What a schedule remembers once it has submitted these. */
 export function withRuns(
   row: ScheduleRow,
   ids: readonly CommandId[],
 ): Pick<ScheduleRow, "last_command" | "recent"> {
-  const recent = [...ids.toReversed(), ...recentOf(row)].slice(0, KEPT_RUNS);
+  const recent = [...ids.toReversed(), ...(row.recent ?? [])].slice(0, KEPT_RUNS);
   return { last_command: recent[0], recent };
 }
 
@@ -34,7 +29,7 @@ export async function runSchedule(
     const [row] = await change.read<ScheduleRow>([id]);
     if (!row) return undefined;
     draft ??= draftOf(row);
-    if (recentOf(row).some((run) => run.equals(draft?.id))) return draft.id;
+    if (row.recent?.some((run) => run.equals(draft?.id))) return draft.id;
     const [last] = await change.rows(row.overlap || !row.last_command ? [] : [row.last_command]);
     if (last && !isFinished(statusOf(last))) return last.id;
     change.writes.expect(id, { cron: row.cron, last_command: row.last_command });

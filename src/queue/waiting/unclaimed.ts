@@ -19,8 +19,8 @@ export async function keepFromClaims(
     { row: id, app, name, tenant },
   );
   if (
-    claims.some(({ ids = [], revs }) =>
-      ids.some((held, index) => held.equals(id) && (revs?.[index] ?? 0) === rev),
+    claims.some(({ ids = [], revs = [] }) =>
+      ids.some((held, index) => held.equals(id) && revs[index] === rev),
     )
   )
     return false;

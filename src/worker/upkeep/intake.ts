@@ -1,6 +1,8 @@
 import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import type { Database } from "../../db/database.ts";
+import type { Loop } from "../../db/loop.ts";
 import { takeTurn } from "../../queue/cluster/turns.ts";
 import { needsIntake, takeIn } from "../../queue/format/intake.ts";
 import { restoreBookkeeping } from "../../queue/health/restore.ts";
@@ -8,6 +10,7 @@ import { restoreBookkeeping } from "../../queue/health/restore.ts";
 const CHECK_INTERVAL = 60_000;
 const TURN = 10_000;
 const TURN_INTERVAL = 1000;
+const WAIT_INTERVAL = 200;
 
 /** The steps of a loop that takes in rows which have no place, after an upgrade or in a table that the Python package was using. Workers take turns. */
 export function intakeSteps(db: Database, log: Logger): () => Promise<number> {
@@ -28,4 +31,13 @@ export function intakeSteps(db: Database, log: Logger): () => Promise<number> {
     work = current;
     return pause;
   };
+}
+
+/** Settles once no intake is left to do, by this worker's loop or by another's. */
+export async function untilTakenIn(db: Database, loop: Loop, stopped: AbortSignal): Promise<void> {
+  for (;;) {
+    await loop.rested();
+    if (stopped.aborted || !(await needsIntake(db))) return;
+    await sleep(WAIT_INTERVAL);
+  }
 }
