@@ -1,9 +1,8 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import { bundleWeb } from "./bundle-web.ts";
-import { licencesOf } from "./licences.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
@@ -30,41 +29,33 @@ const ENTRY_POINTS = {
 /** Built alone and minified, so that it shares no file with the rest and a page can load it as it is. */
 const BROWSER = "src/browser/index.ts";
 
-/**
- * Bundled CommonJS asks for Node's own modules with `require`. An ES module has none, and one made by
- * `createRequire` would not survive the application's bundler.
- */
-const REQUIRE = "const require = (name) => process.getBuiltinModule(name);\n";
+/** Copied as it is, since its `require` calls must stay what they are. */
+const COMMONJS = "src/config/commonjs.cjs";
 
 /**
- * Writes the package's JavaScript and web assets into `dist`. Bundled, because Node takes a millisecond for each
- * module; and in one folder, so that any file finds any other beside itself. The libraries that the source
- * imports from `devDependencies` go in too: users install only the parts that are used.
+ * Writes the package's JavaScript and web assets into `dist`. Our own modules are bundled, because Node takes a
+ * millisecond for each; and in one folder, so that any file finds any other beside itself. No library goes in.
  */
 export function bundle(dist: string): void {
-  const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(
-    readFileSync(join(ROOT, "package.json"), "utf8"),
-  );
-  const { outputFiles, metafile } = buildSync({
+  const { outputFiles } = buildSync({
     absWorkingDir: ROOT,
     entryPoints: ENTRY_POINTS,
     outdir: dist,
     bundle: true,
     splitting: true,
-    external: Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }),
-    // ws would look for two native add-ons.
-    define: { "process.env.WS_NO_BUFFER_UTIL": "true", "process.env.WS_NO_UTF_8_VALIDATE": "true" },
+    packages: "external",
+    external: ["*.cjs"],
     platform: "node",
     format: "esm",
     target: "es2023",
-    metafile: true,
     write: false,
   });
   mkdirSync(join(dist, "web"), { recursive: true });
   for (const { path, text } of outputFiles) {
     const mode = text.startsWith("#!") ? 0o755 : 0o644;
-    writeFileSync(path, text.includes("var __require =") ? REQUIRE + text : text, { mode });
+    writeFileSync(path, text.replace(/"[./\w]*\/commonjs\.cjs"/g, '"./commonjs.cjs"'), { mode });
   }
+  copyFileSync(join(ROOT, COMMONJS), join(dist, "commonjs.cjs"));
   buildSync({
     absWorkingDir: ROOT,
     entryPoints: { browser: BROWSER },
@@ -74,7 +65,6 @@ export function bundle(dist: string): void {
     target: "es2022",
   });
   for (const [name, text] of bundleWeb()) writeFileSync(join(dist, "web", name), text);
-  writeFileSync(join(dist, "LICENSES.txt"), licencesOf(ROOT, Object.keys(metafile.inputs)));
   writeCommonJsEntries(dist);
 }
 

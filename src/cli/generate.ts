@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Command } from "commander";
-import { readTextFile } from "../config/text-file.ts";
+import { readSourceFile } from "../config/text-file.ts";
 import { ConfigError, messageOf } from "../errors.ts";
 import { GENERATED_MARK, type GenerateOptions, generateCode } from "../schema/codegen/generate.ts";
 import { withDatabase } from "./database.ts";
@@ -38,7 +38,7 @@ async function generate(flags: Flags, command: Command): Promise<void> {
     generateCode(db, { tables, exclude, typesOnly, commands, models }),
   );
   if (!output) return print(code.trimEnd());
-  const current = existsSync(output) ? readTextFile(output) : undefined;
+  const current = existsSync(output) ? readSourceFile(output) : undefined;
   if (current === code) return print(`${output} is up to date.`);
   if (check) {
     process.exitCode = EXIT.failure;

@@ -1,29 +1,32 @@
-import { parse } from "dotenv";
 import { ConfigError } from "../errors.ts";
-import { readTextFile } from "./text-file.ts";
+import { loadDotenv } from "./commonjs.cjs";
+import { readSourceFile } from "./text-file.ts";
 
-const SETTING = /^\s*(?:export\s+|set\s+|\$env:)?(SURREAL_\w+)\s*[=:]?\s*(.*)$/i;
+/** The start of a line that is meant to set one of our variables, up to the first character of its value. */
+const OPENING = /^[ \t]*(?:export\s+|set\s+|\$env:)?(SURREAL_\w+)[ \t=:]*(.?)/gim;
+/** dotenv starts a comment at such a #. Shells and Python keep it. */
+const INNER_HASH = /(?<=\S)#/g;
 
-/** What is wrong with a line that dotenv would silently skip or cut short. The value may be a secret. */
-function faultOf(line: string): string | undefined {
-  const [, given, written = ""] = SETTING.exec(line) ?? [];
-  if (!given) return undefined;
-  const name = given.toUpperCase();
-  const value = parse(line)[name];
-  if (value === undefined) return `write it as ${name}=value`;
-  if (/^["'“”‘’„]/.test(written) && value[0] === written[0])
-    return `the value of ${name} needs a straight quote at both ends`;
-  // Shells and Python keep such a #, and dotenv starts a comment there.
-  if (value && written.startsWith(`${value}#`)) return `put the value of ${name} in quotes, as it holds a #`;
-  return undefined;
-}
-
-/** Reads a `.env` file. Throws if a line of ours would be misread; other programs' lines are their affair. */
+/** Reads a `.env` file. Throws if dotenv skips a line of ours or cuts it short; other programs' lines are their affair. */
 export function readDotEnvFile(path: string): Record<string, string> {
-  const text = readTextFile(path);
-  for (const [index, line] of text.split("\n").entries()) {
-    const fault = faultOf(line);
-    if (fault) throw new ConfigError(`Cannot read ${path}, line ${index + 1}: ${fault}.`);
+  const { parse } = loadDotenv();
+  const text = readSourceFile(path);
+  const [values, uncut] = [parse(text), parse(text.replace(INNER_HASH, "\0"))];
+
+  // A value may be a secret, so no message shows it.
+  function faultOf(opening: string, name: string, first: string): string | undefined {
+    if (!(name in parse(opening))) return `write it as ${name}=value`;
+    if (/["'`“”‘’„]/.test(first))
+      return values[name]?.[0] === first
+        ? `the value of ${name} needs a straight quote at both ends`
+        : undefined;
+    const isCut = uncut[name]?.replaceAll("\0", "#") !== values[name];
+    return isCut ? `put the value of ${name} in quotes, as it holds a #` : undefined;
   }
-  return parse(text);
+  for (const { 0: opening, 1: name = "", 2: first = "", index } of text.matchAll(OPENING)) {
+    const fault = faultOf(opening, name.toUpperCase(), first);
+    if (!fault) continue;
+    throw new ConfigError(`Cannot read ${path}, line ${text.slice(0, index).split("\n").length}: ${fault}.`);
+  }
+  return values;
 }

@@ -1,7 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { warnOnce } from "../warn.ts";
+import { loadGlob, loadYaml } from "./commonjs.cjs";
 import { readManifest } from "./project-root.ts";
+import { readTextFile } from "./text-file.ts";
 
 /** The packages of a monorepo. A project that is in none is a workspace of its own, with no members. */
 export interface Workspace {
@@ -9,59 +11,38 @@ export interface Workspace {
   members: string[];
 }
 
-/** The `packages` list of pnpm-workspace.yaml, written on one line or on many. */
-function pnpmPatterns(path: string): string[] {
-  const text = readFileSync(path, "utf8").replace(/(^|\s)#.*/gm, "");
-  const [, flow, block] = /^\ufeff?packages:\s*(?:\[([^\]]*)\]|((?:\s*-.*)+))/m.exec(text) ?? [];
-  const items = flow?.split(",") ?? block?.split(/^\s*-/m) ?? [];
-  return items.map((item) => item.trim().replace(/^(["'])(.*)\1$/, "$2")).filter(Boolean);
-}
-
-function patternsIn(folder: string): string[] {
-  const pnpm = join(folder, "pnpm-workspace.yaml");
-  if (existsSync(pnpm)) return pnpmPatterns(pnpm);
-  const { workspaces } = readManifest(folder, () =>
-    warnOnce(
-      "SC_SECOND_STORE",
-      `${join(folder, "package.json")} is not valid JSON. If it lists workspaces, they share no store or .env until it is.`,
-    ),
+function warnOfDamage(path: string, language: string): void {
+  warnOnce(
+    "SC_SECOND_STORE",
+    `${path} is not valid ${language}. If it lists workspaces, they share no store or .env until it is.`,
   );
-  const patterns = Array.isArray(workspaces) ? workspaces : Object(workspaces).packages;
-  return Array.isArray(patterns) ? patterns.map(String) : [];
 }
 
-function foldersIn(folder: string): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true })
-      .filter((child) => child.isDirectory() && child.name !== "node_modules" && !child.name.startsWith("."))
-      .map(({ name }) => name);
-  } catch {
-    return [];
+/** The patterns of a folder's members: pnpm's, or else those of npm, yarn and Bun. */
+function patternsIn(folder: string): unknown {
+  const pnpm = join(folder, "pnpm-workspace.yaml");
+  if (!existsSync(pnpm)) {
+    const { workspaces } = readManifest(folder, () => warnOfDamage(join(folder, "package.json"), "JSON"));
+    return Array.isArray(workspaces) ? workspaces : Object(workspaces).packages;
   }
-}
-
-/** The folders that a pattern with `*` and `**` stands for. */
-function expand(folder: string, [part, ...rest]: readonly string[]): string[] {
-  if (part === undefined) return [folder];
-  if (!part.includes("*")) return expand(join(folder, part), rest);
-  if (part === "**")
-    return [
-      ...expand(folder, rest),
-      ...foldersIn(folder).flatMap((name) => expand(join(folder, name), [part, ...rest])),
-    ];
-  const pattern = new RegExp(`^${part.replace(/[^\w*]/g, "\\$&").replaceAll("*", ".*")}$`);
-  return foldersIn(folder).flatMap((name) => (pattern.test(name) ? expand(join(folder, name), rest) : []));
+  try {
+    return Object(loadYaml().loadAll(readTextFile(pnpm))[0]).packages;
+  } catch {
+    return warnOfDamage(pnpm, "YAML");
+  }
 }
 
 function membersOf(root: string): string[] {
-  const members = new Set<string>();
-  for (const pattern of patternsIn(root)) {
-    for (const folder of expand(root, pattern.replace(/^!/, "").split("/"))) {
-      if (pattern.startsWith("!")) members.delete(folder);
-      else if (folder !== root && existsSync(join(folder, "package.json"))) members.add(folder);
-    }
-  }
-  return [...members].sort();
+  const patterns = patternsIn(root);
+  if (!Array.isArray(patterns)) return [];
+  const manifests = loadGlob().globSync(
+    patterns.map((pattern) => String(pattern).replace(/\/?$/, "/package.json")),
+    { cwd: root, ignore: ["**/node_modules"], expandDirectories: false },
+  );
+  return manifests
+    .map((manifest) => dirname(join(root, manifest)))
+    .filter((folder) => folder !== root)
+    .sort();
 }
 
 /** The npm, yarn, Bun or pnpm workspace that lists a project, or whose root it is. */

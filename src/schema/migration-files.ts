@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { readTextFile } from "../config/text-file.ts";
+import { readSourceFile } from "../config/text-file.ts";
 import { ConfigError, messageOf } from "../errors.ts";
 import type { Migration } from "./apply.ts";
 import { compareNames } from "./ledger.ts";
@@ -61,14 +61,14 @@ function undoneBy(name: string, files: ReadonlyMap<string, string>): string | un
 }
 
 function readMigration(name: string, file: string, downFile: string | undefined): MigrationFile {
-  const text = readTextFile(file);
+  const text = readSourceFile(file);
   const marker = DOWN_MARKER.exec(text);
   if (!marker) {
     return {
       name,
       file,
       up: text,
-      down: downFile ? { file: downFile, text: readTextFile(downFile) } : undefined,
+      down: downFile ? { file: downFile, text: readSourceFile(downFile) } : undefined,
     };
   }
   if (downFile) throw new ConfigError(`${file} has a down section, and there is ${downFile} too. Keep one.`);

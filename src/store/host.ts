@@ -2,7 +2,8 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
-import { type WebSocket, WebSocketServer } from "ws";
+import type { WebSocket } from "ws";
+import { loadWs } from "../config/commonjs.cjs";
 import { ConfigError, messageOf } from "../errors.ts";
 import { decode } from "../wire/decode.ts";
 import { joinMap, splitMap } from "../wire/split.ts";
@@ -117,7 +118,7 @@ export async function startHost(engine: Engine, options: HostOptions): Promise<H
     ["store.stop", () => void setTimeout(finish, 20)],
   ]);
 
-  new WebSocketServer({
+  new (loadWs().WebSocketServer)({
     server,
     maxPayload: MAX_MESSAGE,
     handleProtocols: (offered) => offered.has("cbor") && "cbor",

@@ -165,7 +165,7 @@ export class WorkerProcess {
     const { commands } = settings;
     checkCommands(commands);
 
-    const log = settings.logger ?? (await createLogger(settings.logLevel));
+    const log = settings.logger ?? createLogger(settings.logLevel);
     // Loaded on demand, so that a worker with no archive loads nothing of ClickHouse.
     const archive = settings.archive
       ? new (await import("../archive/archive.ts")).Archive(settings.archive, settings.database)

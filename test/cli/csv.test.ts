@@ -21,7 +21,7 @@ test("--file reads CSV by the schema's types, and says when a file is empty", as
   define("order", { input, handler() {} });
   await work();
   const cwd = createProject({
-    "orders.csv": '\ufeffzipCode,price,due,tags\r\n007,1.5,2030-01-31,"[""a""]"\r\n010,2,,\r\n',
+    "orders.csv": '\ufeffzipCode,price,due,tags\r\n007,1.5,2030-01-31,"[""a""]"\r\n"0\r\n1\r0\n",2,,\r\n',
     "bad.csv": "zipCode,price,due\n1,1,2030-01-31\n2,2,01/02/2030\n",
     "empty.jsonl": "\ufeff\n",
   });
@@ -45,12 +45,14 @@ test("--file reads CSV by the schema's types, and says when a file is empty", as
   const { commandIds } = JSON.parse((await cli(app, "order", "--file", "orders.csv", "--json")).stdout);
   expect((await queue.getCommandStatuses(commandIds)).map(({ args }) => args)).toEqual([
     { zipCode: "007", price: 1.5, due: new Date("2030-01-31"), tags: ["a"] },
-    { zipCode: "010", price: 2 },
+    { zipCode: "0\r\n1\r0\n", price: 2 },
   ]);
 });
 
 test.each([
   ["nothing odd", CLEAN],
+  ["CR", CLEAN.replaceAll("\n", "\r")],
+  ["mixed line ends", CLEAN.replace("\n", "\r\n")],
   ["tabs", CLEAN.replaceAll(",", "\t")],
   ["semicolons and decimal commas", CLEAN.replaceAll(",", ";").replace(".", ",")],
   ["Excel's note of the delimiter", `sep=;\n${CLEAN.replaceAll(",", ";")}`],
@@ -80,6 +82,7 @@ test.each([
   ["zipCode,price\n1", /line 2: it has 1 of the header's 2 cells/],
   ["zipCode,price,Price\n1,2,3", /line 1: two columns are named price/],
   ['zipCode,price\n"a\nb",1\n"c\nd",$2', /line 4: cannot read the column price. Use a number/],
+  ['zipCode,price\r\n"a\r\nb",1\r\n"c\r\nd",$2', /line 4: cannot read the column price/],
   ["zipCode;price\n1;1.234", /line 2: .*thousands or a fraction/],
   ['zipCode,price\n"1,2\n', /this is not CSV .*Quote Not Closed/],
 ])("the CSV file %j is refused with its line", (text, message) => {

@@ -162,12 +162,14 @@ test("importing the package loads no CLI, logger, loader or native code", async 
   });
   const loaded = (await startNode(["main.js"], { cwd }).exited).stdout.split("\n");
   expect(loaded.some((url) => url.endsWith("/dist/index.js"))).toBe(true);
-  expect(loaded.filter((url) => /\/(hono|prom-client|pino|tsx|@surrealdb\/node)\//.test(url))).toEqual([]);
+  expect(
+    loaded.filter((url) =>
+      /\/(hono|prom-client|pino|pino-pretty|commander|csv-parse|tsx|@surrealdb\/node)\//.test(url),
+    ),
+  ).toEqual([]);
   const sources = loaded
     .filter((url) => url.startsWith("file:") && !url.includes("/node_modules/"))
     .flatMap((url) => readFileSync(new URL(url), "utf8").match(/^\/\/ .*(src|node_modules)\/.*/gm) ?? []);
   expect(sources).toContain("// src/client/submit/submitter.ts");
-  expect(
-    sources.filter((line) => /src\/(cli|http)\/|\/(commander|pino-pretty|csv-parse)\//.test(line)),
-  ).toEqual([]);
+  expect(sources.filter((line) => /src\/(cli|http)\/|node_modules/.test(line))).toEqual([]);
 });

@@ -20,7 +20,6 @@ test.each([
   ["a byte-order mark", `\ufeff${CLEAN}`],
   ["UTF-16 LE", utf16(`\ufeff${CLEAN}`)],
   ["UTF-16 BE", utf16(`\ufeff${CLEAN}`).swap16()],
-  ["UTF-16 and no mark", utf16(CLEAN)],
   ["CRLF", CLEAN.replaceAll("\n", "\r\n")],
   ["CR", CLEAN.replaceAll("\n", "\r")],
   ["no last line break", CLEAN.trimEnd()],
@@ -47,13 +46,33 @@ test.each([
     Buffer.concat([Buffer.from(CLEAN), utf16("A=1\n")]),
     /neither UTF-8/,
   ],
+  [
+    "UTF-16 and no mark",
+    utf16("SURREAL_DATABASE=shop"),
+    /nor UTF-16 with a byte-order mark. Save it as UTF-8/,
+  ],
   ["no equals sign", CLEAN.replace("URL=", "URL "), /\.env, line 1: write it as SURREAL_URL=value/],
   ["a Windows command", `\nset ${CLEAN}`, /line 2: write it as SURREAL_URL=value/],
   ["a PowerShell command", `$env:${CLEAN}`, /line 1: write it as SURREAL_URL=value/],
   ["a name in small letters", CLEAN.replace("SURREAL_URL", "surreal_url"), /write it as SURREAL_URL=value/],
   ["an unclosed quote", CLEAN.replace("=Shop", '="Shop'), /line 4: .*SURREAL_DATABASE.*quote/],
   ["typographic quotes", CLEAN.replace("=Shop", "=“Shop”"), /line 4: .*SURREAL_DATABASE.*quote/],
+  [
+    "a value that begins with #",
+    CLEAN.replace("a=b$c", "#hush"),
+    /^(?!.*hush).*line 3: .*SURREAL_PASSWORD.*#/,
+  ],
+  ["a # after a quote within a value", CLEAN.replace("a=b$c", "hush'#1"), /line 3: .*SURREAL_PASSWORD.*#/],
   ["a # within a value", CLEAN.replace("a=b$c", "hush#1"), /^(?!.*hush).*line 3: .*SURREAL_PASSWORD.*#/],
 ])("a .env with %s is refused with the cause", (_, content, message) => {
   expect(() => settingsFrom(content)).toThrow(message);
+});
+
+test.each([
+  ['"a#b" # why', "a#b"],
+  ["'#a #b'", "#a #b"],
+  ['"a"#why', "a"],
+  [`"'a#"`, "'a#"],
+])("the password %s is read whole", (written, password) => {
+  expect(settingsFrom(CLEAN.replace("a=b$c", () => written)).credentials.password).toBe(password);
 });

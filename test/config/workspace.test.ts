@@ -34,6 +34,10 @@ test.each([
         "# all\r\npackages:\r\n  # apps\r\n  - 'apps/*' # why\r\n\r\n  - libs/*\r\nother:\r\n  - examples/*\r\n",
     },
   ],
+  [
+    "pnpm with anchors, and a # in a name",
+    { "pnpm-workspace.yaml": "\ufeffall: &all\n  - 'a #b/*'\n  - apps/{web,worker}\n'packages': *all\n" },
+  ],
   ["pnpm on one line", { "pnpm-workspace.yaml": 'packages: ["**", "!examples/**"]' }],
 ])("the members of a workspace of %s share one store", (_, files) => {
   const from = repository(files);
@@ -102,4 +106,11 @@ test("a root whose package.json cannot be read is mentioned", () => {
   const warnings = recordWarnings("SC_SECOND_STORE");
   repository({ "package.json": '{"workspaces":["apps/*"],}' })("apps/web");
   expect(warnings()).toEqual([expect.stringContaining("package.json is not valid JSON")]);
+});
+
+test("so is a pnpm-workspace.yaml that cannot be read, and an empty one is not", () => {
+  const warnings = recordWarnings("SC_SECOND_STORE");
+  repository({ "pnpm-workspace.yaml": "# settings only\n" })("apps/web");
+  repository({ "pnpm-workspace.yaml": "packages: [apps/*" })("apps/web");
+  expect(warnings()).toEqual([expect.stringContaining("pnpm-workspace.yaml is not valid YAML")]);
 });

@@ -18,7 +18,10 @@ function startOld(version, { cwd, database }, script) {
     import * as old from ${JSON.stringify(join(inject("releases")[version], "dist/index.js"))};
     const many = (count, name, options) => Array.from({ length: count }, (_, n) => ({ app: "job", name, args: { n }, ...options }));
     ${script}`;
-  return startNode(["--input-type=module", "-e", module], { cwd, env: variablesOf(database ?? {}) });
+  return startNode(["--disable-warning=SurrealCommandsWarning", "--input-type=module", "-e", module], {
+    cwd,
+    env: variablesOf(database ?? {}),
+  });
 }
 
 async function expectBooksToMatch({ queue }, db, completed) {

@@ -51,20 +51,28 @@ function findField(fields: readonly Field[], heading: string): Field | undefined
   );
 }
 
-/** The rows that hold something. A `sample` is the first few, read past any fault. */
+/** The rows that hold something. A `sample` is the first few, read past any fault. Throws the line of a fault as `line`. */
 function readRows(text: string, delimiter: string, sample = false): Row[] {
   const rows: Row[] = [];
-  parse(text, {
-    delimiter,
-    trim: true,
-    relax_quotes: true,
-    relax_column_count: true,
-    ...(sample && { to: MAX_TITLE_ROWS + 1, skip_records_with_error: true }),
-    on_record(cells: string[], { lines }) {
-      if (cells.some(Boolean)) rows.push({ cells, line: lines - cells.join("").split("\n").length + 1 });
-      return cells;
-    },
-  });
+  // The parser's own count takes a CRLF within a cell for two lines.
+  let line = 1;
+  try {
+    parse(text, {
+      delimiter,
+      record_delimiter: ["\r\n", "\n", "\r"],
+      trim: true,
+      relax_quotes: true,
+      relax_column_count: true,
+      ...(sample && { to: MAX_TITLE_ROWS + 1, skip_records_with_error: true }),
+      on_record(cells: string[]) {
+        if (cells.some(Boolean)) rows.push({ cells, line });
+        line += cells.join().split(/\r\n?|\n/).length;
+        return cells;
+      },
+    });
+  } catch (error) {
+    throw Object.assign(error as Error, { line });
+  }
   return rows;
 }
 
@@ -126,7 +134,7 @@ export function parseCsv(text: string, source: string, schema: JsonSchema): CsvI
   try {
     rows = readRows(body, delimiter);
   } catch (cause) {
-    return refuse(Number(Object(cause).lines ?? 1), `this is not CSV (${messageOf(cause)}).`, cause);
+    return refuse(Object(cause).line, `this is not CSV (${messageOf(cause)}).`, cause);
   }
   const start = rows.findIndex(({ line }) => line === headerLine);
   const header = rows[start] as Row;

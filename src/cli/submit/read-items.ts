@@ -1,5 +1,5 @@
 import { buffer } from "node:stream/consumers";
-import { decodeText, readTextFile } from "../../config/text-file.ts";
+import { decodeText, readTextFile, withLineFeeds } from "../../config/text-file.ts";
 import { ValidationError } from "../../errors.ts";
 import type { JsonSchema } from "../../registry/validation/json-schema.ts";
 import { inform } from "../output.ts";
@@ -20,7 +20,7 @@ export async function readItems(
     throw new ValidationError(`Cannot read ${source}: it is a workbook. Save its sheet as CSV (UTF-8).`);
   const text = path === "-" ? decodeText(await buffer(process.stdin), source) : readTextFile(path);
   if (text.trim() === "") throw new ValidationError(`Cannot submit ${source}: it is empty.`);
-  if (!isCsv(path, text)) return { source, items: parseItems(text, source) };
+  if (!isCsv(path, text)) return { source, items: parseItems(withLineFeeds(text), source) };
   if (!schema)
     throw new ValidationError(
       `Cannot submit ${source}: it is not JSON. For CSV, name the command: surreal-commands <app> <command> --file ${path}`,

@@ -1,5 +1,17 @@
 import type { Socket } from "node:net";
-import { WebSocket } from "ws";
+import { dirname } from "node:path";
+import { loadWs } from "../../config/commonjs.cjs";
+import { installedRequire } from "../../config/installation.ts";
+
+/** Bun answers to the name `ws` with a stand-in that has no TCP socket to watch. By its path, it loads the real one. */
+function loadRealWs(): ReturnType<typeof loadWs> {
+  const ws = loadWs();
+  if (Object(ws).Sender?.frame) return ws;
+  const load = installedRequire("Bun");
+  return load(dirname(load.resolve("ws/package.json")));
+}
+
+const { WebSocket } = loadRealWs();
 
 const PING_INTERVAL = 1500;
 const SILENT_INTERVALS = 4;
@@ -15,6 +27,8 @@ const PROBE_INTERVALS = 10;
 export class WatchedSocket extends WebSocket {
   /** Why the socket failed, in a few words. */
   failure: string | undefined;
+  /** The HTTP status with which the server turned the socket down. */
+  refusal: number | undefined;
   #tcp: Socket | undefined;
   #lastAwake = Date.now();
 
@@ -22,6 +36,11 @@ export class WatchedSocket extends WebSocket {
     super(url, protocols, { perMessageDeflate: false, maxPayload: 2 ** 30 });
     this.on("error", (error: NodeJS.ErrnoException) => {
       this.failure ??= error.code === "ECONNREFUSED" ? "connection refused" : error.message || error.code;
+    });
+    this.once("unexpected-response", (_, { statusCode }) => {
+      this.refusal = statusCode;
+      this.failure = `HTTP status ${statusCode}`;
+      this.terminate();
     });
     this.once("upgrade", (response) => {
       this.#tcp = response.socket;

@@ -2,7 +2,7 @@ import type { BoundQuery } from "surrealdb";
 import { type DatabaseConfig, resolveDatabase } from "../../config/database.ts";
 import { formatDuration } from "../../config/duration.ts";
 import { parseOptions } from "../../config/issues.ts";
-import { readTextFile } from "../../config/text-file.ts";
+import { readSourceFile } from "../../config/text-file.ts";
 import { retryConflicts } from "../../conflict.ts";
 import { ClosedError, TimeoutError } from "../../errors.ts";
 import { connect } from "../connection/connect.ts";
@@ -247,7 +247,7 @@ export class Pool implements Database {
     try {
       if (schemaFile) {
         // Processes that start together run it together.
-        this.#schema ??= retryDefinitions(() => lease.query(readTextFile(schemaFile))).catch((error) => {
+        this.#schema ??= retryDefinitions(() => lease.query(readSourceFile(schemaFile))).catch((error) => {
           this.#schema = undefined;
           throw error;
         });
