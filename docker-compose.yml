@@ -4,13 +4,13 @@ x-credentials: &password ${SURREAL_PASSWORD:?Set SURREAL_PASSWORD in .env or the
 
 services:
   surrealdb:
-    image: surrealdb/surrealdb:v4.1.0
+    image: surrealdb/surrealdb:v4.1.5
     command: start --bind 0.0.0.0:8000 ${SURREAL_STORAGE:-surrealkv:///data/db}
-    # The image's own user cannot write to a new named volume.
-    user: root
     environment:
       SURREAL_USER: ${SURREAL_USER:-root}
       SURREAL_PASS: *password
+      # Passed on if set. With true, it converts a volume that SurrealDB 3 wrote, for good.
+      SURREAL_EXPERIMENTAL_UPGRADE_FROM_3X:
     ports:
       - 127.0.0.1:8000:8000
     volumes:

@@ -23,9 +23,14 @@ async function loadEngine(): Promise<EngineModule> {
   try {
     return await import("@surrealdb/node");
   } catch (cause) {
+    // Its loader blames npm whatever happened, and lists the real errors as the cause. The first is of the binary.
+    const [reason = cause] = Array.isArray(Object(cause).cause) ? Object(cause).cause : [];
+    const advice =
+      Object(cause).code === "ERR_MODULE_NOT_FOUND"
+        ? "Run `npm install @surrealdb/node`, or set"
+        : "It runs on macOS, Windows and Linux, for x64 and Arm64; with glibc it needs 2.35 on x64, and 2.28 on Arm64. Elsewhere, set";
     throw new ConfigError(
-      `The local store needs @surrealdb/node, which did not load (${messageOf(cause)}). ` +
-        "Run `npm install @surrealdb/node`, or set SURREAL_URL to a SurrealDB server.",
+      `The local store needs @surrealdb/node, which did not load (${messageOf(reason)}). ${advice} SURREAL_URL to a SurrealDB server.`,
       { cause },
     );
   }

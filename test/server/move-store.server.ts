@@ -16,7 +16,10 @@ test("a server that starts on a copy of the local store's folder finishes its wo
   await local.queue.close();
   await stopHost(folder);
 
-  const server = await startSurreal(process.env.SURREAL_TEST_BIN, folder);
+  const server = await startSurreal(process.env.SURREAL_TEST_BIN, {
+    copyFrom: folder,
+    env: { SURREAL_EXPERIMENTAL_UPGRADE_FROM_3X: "true" },
+  });
   onTestFinished(server.stop);
   const { queue, db, app, work } = setUpQueue({ url: server.url, ...OWNER, ...names });
   await work({ commands: [job] });

@@ -6,7 +6,7 @@ import { retryConflicts } from "../../conflict.ts";
 import { AuthenticationError, ConnectionError, messageOf, QueryError } from "../../errors.ts";
 import { likelyAddress, type StoreAddress, storeUrl } from "../../store/address.ts";
 import { Connection } from "./connection.ts";
-import { DiskError } from "./outage.ts";
+import { DiskError, ForbiddenError } from "./outage.ts";
 
 /** Times are milliseconds. */
 export interface ConnectPolicy {
@@ -144,6 +144,12 @@ export async function connect(
     });
   } catch (cause) {
     if (!(cause instanceof ConnectionError) || cause instanceof DiskError) throw cause;
+    if (cause instanceof ForbiddenError)
+      throw new ConnectionError(
+        `${describeEndpoint(config.endpoint)} refused the connection (${messageOf(cause)}). If it runs with a --deny flag, ` +
+          "add `--allow-http rpc`, and deny no RPC method. Otherwise check any proxy or allow list in front of it.",
+        { cause },
+      );
     const advice =
       config.endpoint.kind === "server" ? " Start it, or unset SURREAL_URL to use the local store." : "";
     throw new ConnectionError(

@@ -1,6 +1,7 @@
 import {
   type BoundQuery,
   type DriverOptions,
+  NotAllowedError,
   ServerError,
   Surreal,
   type Uuid,
@@ -19,7 +20,7 @@ import type { Database, Variables } from "../database.ts";
 import { type Subscription, subscriptionOf } from "../live/subscription.ts";
 import { type Dialect, dialectOf } from "../surql/dialect.ts";
 import { type StatementResponse, unwrapResults } from "../surql/results.ts";
-import { ConnectionLostError, outageOf } from "./outage.ts";
+import { ConnectionLostError, ForbiddenError, outageOf } from "./outage.ts";
 import { WatchedSocket } from "./socket.ts";
 
 /** A change to a row that a LIVE query watches. */
@@ -107,7 +108,9 @@ export class Connection implements Database {
       await this.sdk.connect(this.#url, { reconnect: false, pingInterval: 0 });
       this.#dialect = dialectOf(await connected);
     } catch (cause) {
-      throw new ConnectionError(this.#socket?.failure ?? messageOf(cause), { cause });
+      const isDenied = this.#socket?.refusal === 403 || cause instanceof NotAllowedError;
+      const Failure = isDenied ? ForbiddenError : ConnectionError;
+      throw new Failure(this.#socket?.failure ?? messageOf(cause), { cause });
     }
   }
 

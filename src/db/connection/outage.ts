@@ -3,6 +3,9 @@ import { ConnectionError } from "../../errors.ts";
 /** A request got no answer, or none that says whether it was applied. */
 export class ConnectionLostError extends ConnectionError {}
 
+/** The server is there, and does not allow a WebSocket, or its first request. */
+export class ForbiddenError extends ConnectionError {}
+
 /** The database answers but cannot use its disk. That is an outage, and no fault of the statement's. */
 export class DiskError extends ConnectionError {}
 
