@@ -26,6 +26,6 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { poll: { timeout: 30_000, interval: 20 } },
     // Much of the suite waits on other processes, so more files than cores run well together.
-    maxWorkers: 3,
+    maxWorkers: 4,
   },
 });

@@ -86,9 +86,9 @@ export type {
   SubmitOptions,
   UniqueOptions,
 } from "./registry/options/submit-options.ts";
-export type { Tag } from "./registry/options/tag-options.ts";
 export type { TriggerArgs, TriggerEvent, TriggerOptions } from "./registry/options/trigger-options.ts";
 export { type CommandDefinition, type Registry, registry } from "./registry/registry.ts";
+export type { Tag } from "./registry/tag.ts";
 export type { WorkerOptions } from "./worker/options.ts";
 export { AbortedError } from "./worker/run/aborted-error.ts";
 export { startWorker, type Worker } from "./worker/start-worker.ts";

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { describeEndpoint, resolveDatabase } from "../config/database.ts";
+import { resolveDatabase } from "../config/database.ts";
+import { describeEndpoint } from "../config/describe-database.ts";
 import { createPool, type Pool } from "../db/pool/pool.ts";
 import { resetDatabase } from "../schema/reset.ts";
 import { addYesFlag, confirm } from "./confirm.ts";

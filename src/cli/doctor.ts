@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { type DatabaseConfig, describeEndpoint, resolveDatabase } from "../config/database.ts";
+import { type DatabaseConfig, resolveDatabase } from "../config/database.ts";
+import { describeEndpoint } from "../config/describe-database.ts";
 import { connect, DEFAULT_CONNECT_POLICY } from "../db/connection/connect.ts";
 import type { Connection } from "../db/connection/connection.ts";
 import type { Database } from "../db/database.ts";

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { Client } from "../client/client.ts";
-import { describeEndpoint, resolveDatabase } from "../config/database.ts";
+import { resolveDatabase } from "../config/database.ts";
+import { describeEndpoint } from "../config/describe-database.ts";
 import { parseOptions } from "../config/issues.ts";
 import type { CommandFilter } from "../queue/read/filter.ts";
 import { type CommandStatus, STATUSES, WAIT_REASONS } from "../registry/command-result.ts";

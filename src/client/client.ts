@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { describeDatabase, resolveDatabase } from "../config/database.ts";
+import { resolveDatabase } from "../config/database.ts";
+import { describeDatabase } from "../config/describe-database.ts";
 import { readEnvironment } from "../config/environment.ts";
 import { parseOptions } from "../config/issues.ts";
 import { DEFAULT_CONNECT_POLICY } from "../db/connection/connect.ts";

@@ -106,15 +106,3 @@ export function resolveDatabase(
     database: options.database ?? env.SURREAL_DATABASE?.trim() ?? "test",
   };
 }
-
-/** The endpoint in words, for messages. */
-export function describeEndpoint(endpoint: Endpoint): string {
-  return endpoint.kind === "server"
-    ? `SurrealDB at ${endpoint.url}`
-    : `the local store in ${endpoint.folder}`;
-}
-
-/** The endpoint, namespace and database in words. */
-export function describeDatabase({ endpoint, namespace, database }: DatabaseConfig): string {
-  return `${describeEndpoint(endpoint)} (${namespace}/${database})`;
-}

@@ -1,4 +1,4 @@
-import { MAX_TIMER } from "../config/duration.ts";
+import { MAX_TIMER } from "../config/time-units.ts";
 
 const FIRST_BACKOFF = 100;
 const MAX_BACKOFF = 1000;

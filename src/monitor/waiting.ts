@@ -1,4 +1,4 @@
-import { formatDuration } from "../config/duration.ts";
+import { formatDuration } from "../config/time-units.ts";
 import type { Database } from "../db/database.ts";
 import { readDefinitions } from "../queue/cluster/definitions.ts";
 import { idText } from "../queue/ids.ts";

@@ -1,5 +1,5 @@
 import type { Value } from "surrealdb";
-import type { Tag } from "./options/tag-options.ts";
+import type { Tag } from "./tag.ts";
 
 /** The five states of a command. One that is delayed, blocked or backing off is `new`. */
 export type CommandStatus = "new" | "running" | "completed" | "failed" | "canceled";

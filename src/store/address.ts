@@ -1,25 +1,30 @@
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
-
-const addressSchema = z.object({
-  /** Part of the URL, so that another server that took over the port is never mistaken for this store. */
-  id: z.string().regex(/^\w+$/),
-  port: z.int().min(1).max(65_535),
-  pid: z.int().positive(),
-  user: z.string(),
-  password: z.string(),
-});
 
 /** What a host tells its clients. It outlives the host, so that the next one keeps port and password. */
-export type StoreAddress = z.infer<typeof addressSchema>;
+export interface StoreAddress {
+  /** Part of the URL, so that another server that took over the port is never mistaken for this store. */
+  id: string;
+  port: number;
+  pid: number;
+  user: string;
+  password: string;
+}
+
+/** Without zod, which the host and each worker's heartbeat would load for this alone. */
+function isSound({ id, port, pid, user, password }: StoreAddress): boolean {
+  const areTexts = [id, user, password].every((text) => typeof text === "string");
+  const areCounts = [port, pid].every((count) => Number.isSafeInteger(count) && count > 0);
+  return areTexts && areCounts && /^\w+$/.test(id) && port <= 65_535;
+}
 
 const FILE = "address.json";
 
 /** The last address written, whether or not its host still runs. A damaged file counts as none. */
 export function readAddress(folder: string): StoreAddress | undefined {
   try {
-    return addressSchema.parse(JSON.parse(readFileSync(join(folder, FILE), "utf8")));
+    const address = JSON.parse(readFileSync(join(folder, FILE), "utf8"));
+    return isSound(address) ? address : undefined;
   } catch {
     return undefined;
   }

@@ -17,6 +17,19 @@ test("no library is copied into the code that runs in Node", () => {
   expect(sources.filter((line) => line.includes("node_modules"))).toEqual([]);
 });
 
+// Every worker starts the first, and a local store the second. zod would be half of their start.
+test.each(["heartbeat-thread.js", "host-main.js"])("%s loads no schema library", (entry) => {
+  const loaded = new Set([entry]);
+  for (const name of loaded)
+    for (const [, target] of readFileSync(join(dist, name), "utf8").matchAll(
+      /(?:from|^import) "([^"]+)";$/gm,
+    )) {
+      expect(target, name).not.toBe("zod");
+      if (target.startsWith("./")) loaded.add(target);
+    }
+  expect(loaded.size).toBeGreaterThan(2);
+});
+
 test("each library that the code loads is one that users install", () => {
   const loads =
     /(?:^(?:import|}) .*from |(?<![.\w])(?:import|require|loadLibrary)\()"((?:@[\w-]+\/)?\w[\w:-]*)[^"]*"/gm;

@@ -1,6 +1,6 @@
 import { Argument, type Command, Option } from "commander";
-import { describeDatabase } from "../../config/database.ts";
-import { formatDuration } from "../../config/duration.ts";
+import { describeDatabase } from "../../config/describe-database.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { ConfigError } from "../../errors.ts";
 import type { WorkerProbes } from "../../http/probes/worker-probes.ts";
 import { type CommandDefinition, fullName, registry } from "../../registry/registry.ts";

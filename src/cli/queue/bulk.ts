@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { Client } from "../../client/client.ts";
 import { notFound } from "../../client/read/waiters.ts";
 import { retryCommands } from "../../client/steer/retry.ts";
-import { formatDuration } from "../../config/duration.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { ConfigError } from "../../errors.ts";
 import { editedArgs } from "../../monitor/edited-args.ts";
 import { chunks } from "../../queue/groups.ts";

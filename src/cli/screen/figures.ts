@@ -1,4 +1,4 @@
-import { formatDuration } from "../../config/duration.ts";
+import { formatDuration } from "../../config/time-units.ts";
 
 /** A whole number with commas. Not through `Intl`, whose first use takes tens of milliseconds. */
 export function whole(count: number): string {

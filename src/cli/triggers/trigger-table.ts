@@ -1,5 +1,5 @@
 import type { Trigger } from "../../client/recurring/triggers.ts";
-import { formatDuration } from "../../config/duration.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { fullName } from "../../registry/registry.ts";
 import { age, whole } from "../screen/figures.ts";
 import { table } from "../screen/table.ts";

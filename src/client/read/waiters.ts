@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { type DurationInput, duration, formatDuration, MAX_TIMER } from "../../config/duration.ts";
+import { type DurationInput, duration } from "../../config/duration.ts";
+import { formatDuration, MAX_TIMER } from "../../config/time-units.ts";
 import type { Link } from "../../db/connection/link.ts";
 import { resend } from "../../db/connection/resend.ts";
 import { Feed } from "../../db/live/feed.ts";

@@ -4,8 +4,8 @@ import type { Database } from "../../db/database.ts";
 import { filterOf } from "../../queue/triggers/event.ts";
 import { deleteTrigger, hasEvent, readTriggers } from "../../queue/triggers/stored.ts";
 import { shortText } from "../../registry/options/submit-options.ts";
-import { tagText } from "../../registry/options/tag-options.ts";
 import type { TriggerEvent } from "../../registry/options/trigger-options.ts";
+import { tagText } from "../../registry/tag.ts";
 import { type BackfillProgress, progressOf } from "./backfill.ts";
 
 /** An installed trigger. */

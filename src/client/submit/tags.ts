@@ -2,8 +2,9 @@ import { z } from "zod";
 import { parseOptions } from "../../config/issues.ts";
 import { ConfigError, messageOf } from "../../errors.ts";
 import { tagsIn } from "../../queue/tags/tag.ts";
-import { type Tag, tagsSchema, tagText } from "../../registry/options/tag-options.ts";
+import { tagsSchema } from "../../registry/options/tag-options.ts";
 import { type CommandDefinition, fullName } from "../../registry/registry.ts";
+import { type Tag, tagText } from "../../registry/tag.ts";
 import { validate } from "../../registry/validation/validate.ts";
 
 const NONE: readonly Tag[] = [];

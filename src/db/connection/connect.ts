@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
-import { type Credentials, type DatabaseConfig, describeEndpoint } from "../../config/database.ts";
-import { formatDuration } from "../../config/duration.ts";
+import type { Credentials, DatabaseConfig } from "../../config/database.ts";
+import { describeEndpoint } from "../../config/describe-database.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { retryConflicts } from "../../conflict.ts";
 import { AuthenticationError, ConnectionError, messageOf, QueryError } from "../../errors.ts";
 import { likelyAddress, type StoreAddress, storeUrl } from "../../store/address.ts";

@@ -1,8 +1,8 @@
 import type { BoundQuery } from "surrealdb";
 import { type DatabaseConfig, resolveDatabase } from "../../config/database.ts";
-import { formatDuration } from "../../config/duration.ts";
 import { parseOptions } from "../../config/issues.ts";
 import { readSourceFile } from "../../config/text-file.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { retryConflicts } from "../../conflict.ts";
 import { ClosedError, TimeoutError } from "../../errors.ts";
 import { connect } from "../connection/connect.ts";

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import type { CommandResult } from "../../registry/command-result.ts";
-import { tagText } from "../../registry/options/tag-options.ts";
+import { tagText } from "../../registry/tag.ts";
 import type { Caller } from "../auth/caller.ts";
 import type { Unsent } from "../handlers/call.ts";
 import type { commandSchema } from "./schemas.ts";

@@ -1,9 +1,11 @@
 import { z } from "zod";
-import { duration, formatDuration } from "../../config/duration.ts";
+import { duration } from "../../config/duration.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { LOG_LEVELS } from "../../queue/run-data/logs.ts";
 import { STATUSES, WAIT_REASONS } from "../../registry/command-result.ts";
 import { shortText } from "../../registry/options/submit-options.ts";
-import { type Tag, tagSchema } from "../../registry/options/tag-options.ts";
+import { tagSchema } from "../../registry/options/tag-options.ts";
+import type { Tag } from "../../registry/tag.ts";
 import { commandId, time } from "./schemas.ts";
 
 const MAX_BULK = 1000;

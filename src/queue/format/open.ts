@@ -1,5 +1,5 @@
 import type { DatabaseConfig } from "../../config/database.ts";
-import { formatDuration } from "../../config/duration.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { retryConflicts } from "../../conflict.ts";
 import type { ConnectPolicy } from "../../db/connection/connect.ts";
 import { Link } from "../../db/connection/link.ts";

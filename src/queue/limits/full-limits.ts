@@ -1,6 +1,6 @@
 import type { Database } from "../../db/database.ts";
 import type { PublishedCommand } from "../cluster/definitions.ts";
-import { splitRoute } from "../cluster/versions.ts";
+import { splitRoute } from "../cluster/version-route.ts";
 import type { CommandRow } from "../row.ts";
 import { type Line, TICKETS } from "../waiting/tickets.ts";
 import { TIMERS } from "../waiting/timers.ts";

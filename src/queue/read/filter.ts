@@ -1,5 +1,5 @@
 import type { CommandStatus, WaitReason } from "../../registry/command-result.ts";
-import type { Tag } from "../../registry/options/tag-options.ts";
+import type { Tag } from "../../registry/tag.ts";
 import type { Names } from "../journal/tally.ts";
 
 /** Which commands to take. Every field that is given must match. */

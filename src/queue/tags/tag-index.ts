@@ -1,6 +1,6 @@
 import { RecordId } from "surrealdb";
 import type { Database } from "../../db/database.ts";
-import { type Tag, tagText } from "../../registry/options/tag-options.ts";
+import { type Tag, tagText } from "../../registry/tag.ts";
 import type { Change, Head } from "../change/change.ts";
 import { COMMIT_TIME, FromNow, keyClock, TimedId } from "../change/computed.ts";
 import type { CommandId } from "../ids.ts";

@@ -1,5 +1,5 @@
 import { RecordId } from "surrealdb";
-import { MAX_TAGS, type Tag, tagText } from "../../registry/options/tag-options.ts";
+import { MAX_TAGS, type Tag, tagText } from "../../registry/tag.ts";
 
 /** The tags in a row's field, each once. Other clients' rows may have anything there. */
 export function tagsIn(field: unknown): Tag[] {

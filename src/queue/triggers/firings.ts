@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { RecordId } from "surrealdb";
-import { tagText } from "../../registry/options/tag-options.ts";
 import type { TriggerEvent } from "../../registry/options/trigger-options.ts";
+import { tagText } from "../../registry/tag.ts";
 import { encode } from "../../wire/encode.ts";
 import type { Change, Head } from "../change/change.ts";
 import { groupBy } from "../groups.ts";

@@ -1,7 +1,7 @@
 import { RecordId } from "surrealdb";
 import { type Change, type Head, isAsleep, statusOf } from "../change/change.ts";
 import { AT_COMMIT, FromNow, type Time } from "../change/computed.ts";
-import { joinRoute } from "../cluster/versions.ts";
+import { joinRoute } from "../cluster/version-route.ts";
 import type { CommandId } from "../ids.ts";
 import type { Waits } from "./dependencies.ts";
 import { issueTickets, type ReadyPlace } from "./tickets.ts";

@@ -2,7 +2,7 @@ import type { Database } from "../../db/database.ts";
 import type { Change } from "../change/change.ts";
 import { transact } from "../change/transact.ts";
 import { passOn } from "../cluster/pass-on.ts";
-import { joinRoute } from "../cluster/versions.ts";
+import { joinRoute } from "../cluster/version-route.ts";
 import { idText } from "../ids.ts";
 import { endOf, type Key } from "../ranges.ts";
 import type { CommandRow } from "../row.ts";

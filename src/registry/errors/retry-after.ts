@@ -1,4 +1,5 @@
-import { type DurationInput, duration, formatDuration } from "../../config/duration.ts";
+import { type DurationInput, duration } from "../../config/duration.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { ConfigError, SurrealCommandsError } from "../../errors.ts";
 import type { SharedLimit } from "../options/shared-limit.ts";
 

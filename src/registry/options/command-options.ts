@@ -2,6 +2,7 @@ import { z } from "zod";
 import { callback } from "../../config/callback.ts";
 import { type DurationInput, duration, timerDuration } from "../../config/duration.ts";
 import type { CommandContext } from "../context.ts";
+import type { Tag } from "../tag.ts";
 import { isSchema, type Schema } from "../validation/schema.ts";
 import type { BatchHandler, BatchSettings } from "./batch.ts";
 import { type RetryOptions, retrySetting } from "./retry.ts";
@@ -14,7 +15,6 @@ import {
   type UniqueOptions,
   uniqueOption,
 } from "./submit-options.ts";
-import type { Tag } from "./tag-options.ts";
 import { triggerSetting } from "./trigger-settings.ts";
 
 /** Anything shaped like a LangChain runnable. `stream` is preferred when it has both. */

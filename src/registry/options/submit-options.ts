@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { type DurationInput, duration } from "../../config/duration.ts";
 import type { Transaction } from "../../db/writes/transaction.ts";
-import { type Tag, tagsSchema } from "./tag-options.ts";
+import type { Tag } from "../tag.ts";
+import { tagsSchema } from "./tag-options.ts";
 
 /** Keeps a second submit with the same key from adding a command. Keys are per command and tenant. */
 export interface UniqueOptions<Key = string> {

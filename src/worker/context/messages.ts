@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { duration, formatDuration } from "../../config/duration.ts";
+import { duration } from "../../config/duration.ts";
 import { parseOptions } from "../../config/issues.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { messageOf, TimeoutError, ValidationError } from "../../errors.ts";
 import { FromNow } from "../../queue/change/computed.ts";
 import { mailboxId, messageBox } from "../../queue/mail/mailboxes.ts";

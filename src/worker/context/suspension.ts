@@ -1,4 +1,4 @@
-import { MAX_TIMER } from "../../config/duration.ts";
+import { MAX_TIMER } from "../../config/time-units.ts";
 import type { CommandRow } from "../../queue/row.ts";
 import { AbortedError } from "../run/aborted-error.ts";
 import type { Run } from "../run/run.ts";

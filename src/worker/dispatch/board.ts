@@ -1,4 +1,5 @@
-import { splitRoute, versionOf } from "../../queue/cluster/versions.ts";
+import { splitRoute } from "../../queue/cluster/version-route.ts";
+import { versionOf } from "../../queue/cluster/versions.ts";
 import type { TicketId, TicketKey, TicketSummary } from "../../queue/waiting/tickets.ts";
 import { commandKey } from "../../registry/registry.ts";
 import type { Served } from "./served.ts";

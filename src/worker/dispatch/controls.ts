@@ -5,7 +5,8 @@ import {
   type PublishedCommand,
   readDefinitions,
 } from "../../queue/cluster/definitions.ts";
-import { type LiveVersion, readLiveVersions, splitRoute, versionOf } from "../../queue/cluster/versions.ts";
+import { splitRoute } from "../../queue/cluster/version-route.ts";
+import { type LiveVersion, readLiveVersions, versionOf } from "../../queue/cluster/versions.ts";
 import type { Rate } from "../../queue/limits/charge.ts";
 import { type Pause, readPauses } from "../../queue/limits/pause.ts";
 import { type Cap, limitsOf } from "../../queue/limits/rules.ts";

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import { type DatabaseConfig, describeEndpoint } from "../../config/database.ts";
+import type { DatabaseConfig } from "../../config/database.ts";
+import { describeEndpoint } from "../../config/describe-database.ts";
 import type { Link } from "../../db/connection/link.ts";
 import { messageOf } from "../../errors.ts";
 import { claimsAreAtomic, RACE_ADVICE } from "../../queue/health/race-probe.ts";

@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import { formatDuration } from "../../config/duration.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { DiskError } from "../../db/connection/outage.ts";
 import { ClosedError, ConnectionError, messageOf } from "../../errors.ts";
 import { idText } from "../../queue/ids.ts";

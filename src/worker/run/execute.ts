@@ -1,5 +1,5 @@
 import { fillReferences } from "../../client/submit/result-reference.ts";
-import { formatDuration } from "../../config/duration.ts";
+import { formatDuration } from "../../config/time-units.ts";
 import { messageOf, TimeoutError } from "../../errors.ts";
 import { versionOf } from "../../queue/cluster/versions.ts";
 import type { Outcome } from "../../queue/lifecycle/outcome.ts";

@@ -7,8 +7,8 @@ import type { Outcome } from "../../queue/lifecycle/outcome.ts";
 import { walkCommands } from "../../queue/read/list.ts";
 import type { ClaimedRow } from "../../queue/row.ts";
 import { noteLoop } from "../../queue/triggers/stored.ts";
-import { tagText } from "../../registry/options/tag-options.ts";
 import { commandKey, fullName } from "../../registry/registry.ts";
+import { tagText } from "../../registry/tag.ts";
 import { asleep } from "../run/outcome.ts";
 import type { Run } from "../run/run.ts";
 
