@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { TAGS } from "./test/support/length.ts";
 
 const source = fileURLToPath(new URL("src", import.meta.url));
 
@@ -17,6 +18,7 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",
+    tags: TAGS,
     isolate: false,
     // Many tests submit before a worker starts, or wait a few milliseconds, on purpose.
     execArgv: ["--disable-warning=SurrealCommandsWarning"],
@@ -25,7 +27,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 30_000, interval: 20 } },
-    // Much of the suite waits on other processes, so more files than cores run well together.
-    maxWorkers: 4,
+    // Much of the suite waits on other processes, so more files than cores run well together. CI runs other checks beside it.
+    maxWorkers: process.env.CI ? 3 : 4,
   },
 });

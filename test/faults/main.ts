@@ -1,4 +1,4 @@
-// npm run test:faults -- [short|long|soak|unfenced] [--seed N] [--tmpfs] [--only KIND] [--faults N] [--keep-files]
+// npm run test:faults -- [quick|short|long|soak|unfenced] [--seed N] [--tmpfs] [--only KIND] [--faults N] [--keep-files]
 // With --build FOLDER it runs the `package` folder that an earlier run kept, instead of building.
 // SIGUSR2 ends the faults and the load early, and checks what there is.
 import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
@@ -23,6 +23,7 @@ const BASE = {
   load: { quick: 10, varied: 3, spacing: 1 },
 };
 const PLANS = {
+  quick: { faults: { kinds, count: kinds.length, overlap: 3 } },
   short: { faults: { kinds, count: 24, overlap: 2 } },
   long: {
     faults: { kinds: [...kinds, ...cheap], count: 200, overlap: 4 },

@@ -3,6 +3,7 @@ import { cpSync, existsSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { LONG } from "../support/length.ts";
 import { SHOUT, setUpProject } from "./project.ts";
 
 const calling = (name, answer) => `
@@ -39,6 +40,7 @@ async function serve({ start }, line, variables) {
 
 test.each(["--turbopack", "--webpack"])(
   "next dev %s submits from a page and a route, through a hot reload",
+  LONG,
   async (flag) => {
     const project = setUpProject(FILES);
     await project.startWorker();

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
+import { LONG } from "../support/length.ts";
 import { setUpProject } from "./project.ts";
 
 const TEXTS = 2000;
@@ -54,50 +55,55 @@ async function startApi() {
   return { requests, url: `http://127.0.0.1:${server.address().port}` };
 }
 
-test("a pipeline embeds in batches within an API's limit, through 429s and a kill, and waits for an approval", async () => {
-  const { requests, url } = await startApi();
-  const { start, run } = setUpProject({ "commands/docs.js": COMMANDS });
-  const server = start("surreal-commands serve --port 0");
-  const workers = [1, 2].map(() =>
-    start("surreal-commands-worker", { API: url, SURREAL_COMMANDS_DEAD_AFTER: "5" }),
-  );
-  await Promise.all([
-    server.prints(/http:\/\/127/),
-    ...workers.map((worker) => worker.prints(/Submit one with/)),
-  ]);
-  const [origin] = /http:\/\/127[\d.:]+/.exec(server.output());
-  const token = (await run("surreal-commands token create reviewer --operator 2>/dev/null")).trim();
-  const curl = async (path, body) => {
-    const post = body ? `-H 'Content-Type: application/json' -d '${JSON.stringify(body)}'` : "";
-    const line = `curl -sS --fail --noproxy '*' -H "Authorization: Bearer $TOKEN" ${post} '${origin}/v1${path}'`;
-    return JSON.parse(await run(line, { TOKEN: token }));
-  };
+test(
+  "a pipeline embeds in batches within an API's limit, through 429s and a kill, and waits for an approval",
+  LONG,
+  async () => {
+    const { requests, url } = await startApi();
+    const { start, run } = setUpProject({ "commands/docs.js": COMMANDS });
+    const server = start("surreal-commands serve --port 0");
+    const workers = [1, 2].map(() =>
+      start("surreal-commands-worker", { API: url, SURREAL_COMMANDS_DEAD_AFTER: "5" }),
+    );
+    await Promise.all([
+      server.prints(/http:\/\/127/),
+      ...workers.map((worker) => worker.prints(/Submit one with/)),
+    ]);
+    const [origin] = /http:\/\/127[\d.:]+/.exec(server.output());
+    const token = (await run("surreal-commands token create reviewer --operator 2>/dev/null")).trim();
+    const curl = async (path, body) => {
+      const post = body ? `-H 'Content-Type: application/json' -d '${JSON.stringify(body)}'` : "";
+      const line = `curl -sS --fail --noproxy '*' -H "Authorization: Bearer $TOKEN" ${post} '${origin}/v1${path}'`;
+      return JSON.parse(await run(line, { TOKEN: token }));
+    };
 
-  const { id } = await curl("/commands", { app: "docs", name: "publish", args: {} });
-  await expect
-    .poll(
-      async () => (await curl(`/commands/${id}/steps`)).steps.map(({ name, status }) => `${name} ${status}`),
-      { interval: 500 },
-    )
-    .toEqual(["embed completed", "approval waiting"]);
-  await curl(`/commands/${id}/messages`, { name: "approval", value: { by: "reviewer" } });
-  await expect
-    .poll(() => curl(`/commands/${id}?wait=30s`))
-    .toMatchObject({
-      status: "completed",
-      attempts: 1,
-      result: { by: "reviewer", vectors: Array.from({ length: TEXTS }, (_, n) => [n]) },
-    });
+    const { id } = await curl("/commands", { app: "docs", name: "publish", args: {} });
+    await expect
+      .poll(
+        async () =>
+          (await curl(`/commands/${id}/steps`)).steps.map(({ name, status }) => `${name} ${status}`),
+        { interval: 500 },
+      )
+      .toEqual(["embed completed", "approval waiting"]);
+    await curl(`/commands/${id}/messages`, { name: "approval", value: { by: "reviewer" } });
+    await expect
+      .poll(() => curl(`/commands/${id}?wait=30s`))
+      .toMatchObject({
+        status: "completed",
+        attempts: 1,
+        result: { by: "reviewer", vectors: Array.from({ length: TEXTS }, (_, n) => [n]) },
+      });
 
-  const sentWithinSecond = ({ at: from }) =>
-    requests.filter(({ at }) => at >= from && at < from + 1000).flatMap(({ texts }) => texts).length;
-  expect(Math.max(...requests.map(sentWithinSecond))).toBeLessThanOrEqual(LIMIT);
-  expect(requests.length).toBeLessThan(TEXTS / 10);
-  const repeatOf = (number) =>
-    requests
-      .slice(number)
-      .find(({ texts }) => texts.some((text) => requests[number - 1].texts.includes(text)));
-  for (const number of REFUSED_REQUESTS)
-    expect(repeatOf(number).at - requests[number - 1].at).toBeGreaterThanOrEqual(1000);
-  expect(repeatOf(FATAL_REQUEST).pid).not.toBe(requests[FATAL_REQUEST - 1].pid);
-});
+    const sentWithinSecond = ({ at: from }) =>
+      requests.filter(({ at }) => at >= from && at < from + 1000).flatMap(({ texts }) => texts).length;
+    expect(Math.max(...requests.map(sentWithinSecond))).toBeLessThanOrEqual(LIMIT);
+    expect(requests.length).toBeLessThan(TEXTS / 10);
+    const repeatOf = (number) =>
+      requests
+        .slice(number)
+        .find(({ texts }) => texts.some((text) => requests[number - 1].texts.includes(text)));
+    for (const number of REFUSED_REQUESTS)
+      expect(repeatOf(number).at - requests[number - 1].at).toBeGreaterThanOrEqual(1000);
+    expect(repeatOf(FATAL_REQUEST).pid).not.toBe(requests[FATAL_REQUEST - 1].pid);
+  },
+);

@@ -1,12 +1,20 @@
+import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
+import { sized } from "../support/length.ts";
 import { makeScenario, sizeOf } from "./scenario.ts";
 import { describeScenario, shrink } from "./shrink.ts";
 import { playScenario } from "./stage.ts";
 
+/** So that each commit tries a scenario of its own, and a failure can be had again. Outside a clone it is 1. */
+function seedOfCommit() {
+  const { stdout } = spawnSync("git", ["rev-parse", "HEAD"], { encoding: "utf8" });
+  return Number.parseInt(stdout?.slice(0, 7), 16) || 1;
+}
+
 // MODEL_OPERATIONS=1000000 is the long mode, which plays one seed after another from MODEL_SEED on.
 // MODEL_SHRINK is how many seconds to spend on making a failure smaller.
-const { MODEL_OPERATIONS, MODEL_SEED = 1, MODEL_SHRINK = 90 } = process.env;
-const [WORLDS, ORDERED] = MODEL_OPERATIONS ? [500, 30] : [50, 25];
+const { MODEL_OPERATIONS, MODEL_SEED = seedOfCommit(), MODEL_SHRINK = 90 } = process.env;
+const [WORLDS, ORDERED] = MODEL_OPERATIONS ? [500, 30] : sized([24, 12], [50, 25]);
 
 async function explain(scenario, problems, seed) {
   const index = problems.findIndex(Boolean);
@@ -29,6 +37,7 @@ async function explain(scenario, problems, seed) {
 test("the queue does what the model does", { timeout: MODEL_OPERATIONS ? 0 : 300_000 }, async () => {
   const done = { all: 0, own: 0, starts: 0 };
   for (let seed = Number(MODEL_SEED); done.all < Number(MODEL_OPERATIONS ?? 1); seed++) {
+    process.stdout.write(`The model plays with MODEL_SEED=${seed}.\n`);
     const scenario = makeScenario(seed, WORLDS, ORDERED);
     const { problems, starts } = await playScenario(scenario);
     if (problems.some(Boolean)) expect.fail(await explain(scenario, problems, seed));

@@ -3,6 +3,7 @@ import { RecordId } from "surreal-commands/db";
 import { and, from, insert, not, or } from "surreal-commands/orm";
 import { expect, test } from "vitest";
 import { openPool } from "../support/database.ts";
+import { sized } from "../support/length.ts";
 import { hasTransactions } from "../support/transactions.ts";
 
 const ROWS = Array.from({ length: 24 }, (_, key) => ({
@@ -112,7 +113,7 @@ test.each([
   await insert("row", ROWS).all(db);
   await fc.assert(
     fc.asyncProperty(scenario, (given) => check(db, given)),
-    { seed: 4, numRuns: Number(process.env.ORACLE_RUNS ?? 160), endOnFailure: true },
+    { seed: 4, numRuns: Number(process.env.ORACLE_RUNS ?? sized(50, 160)), endOnFailure: true },
   );
 });
 
@@ -124,7 +125,7 @@ test("and so they do within the transaction that wrote the records", async () =>
     await insert("row", ROWS).all(tx);
     await fc.assert(
       fc.asyncProperty(scenario, (given) => check(tx, given)),
-      { seed: 5, numRuns: Number(process.env.ORACLE_RUNS ?? 100), endOnFailure: true },
+      { seed: 5, numRuns: Number(process.env.ORACLE_RUNS ?? sized(30, 100)), endOnFailure: true },
     );
   });
 });

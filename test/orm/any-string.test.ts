@@ -4,6 +4,7 @@ import { fieldName, from, insert, model, relate } from "surreal-commands/orm";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { openPool } from "../support/database.ts";
+import { sized } from "../support/length.ts";
 
 const PIECES = [
   "`",
@@ -57,7 +58,7 @@ async function run(db, check) {
   const examples = [...WORDS, ...PIECES].filter(allowed).map((word) => [word]);
   await fc.assert(fc.asyncProperty(text.filter(allowed), check), {
     seed: 7,
-    numRuns: 70,
+    numRuns: sized(15, 70),
     examples,
     endOnFailure: true,
   });

@@ -2,6 +2,7 @@ import { workflow } from "surreal-commands";
 import { expect, test } from "vitest";
 import { recount } from "../../src/queue/health/recount.ts";
 import { advanceClock } from "../../src/queue/time.ts";
+import { sized } from "../support/length.ts";
 import { aborted, createGate, setUpQueue } from "../support/queue.ts";
 
 /** A command that fails while its `name` argument is in `broken`. */
@@ -132,12 +133,13 @@ test("a workflow that is submitted after REMOVE TABLE runs", async () => {
   expect((await queue.waitForCommand(last.id)).result).toEqual({ got: "a" });
 });
 
-test("a workflow of 20,000 records is stored in one transaction", async () => {
+test("a workflow of thousands of records is stored in one transaction", async () => {
   const { queue, db, job } = setUp();
   const flow = workflow();
-  for (let pair = 0; pair < 7000; pair++) flow.add(job, {}).after(flow.add(job, {}));
-  expect(await queue.submitWorkflow(flow)).toHaveLength(14_000);
-  expect(await db.query("count(SELECT id FROM command_blocked)")).toEqual([7000]);
+  const pairs = sized(1500, 7000);
+  for (let pair = 0; pair < pairs; pair++) flow.add(job, {}).after(flow.add(job, {}));
+  expect(await queue.submitWorkflow(flow)).toHaveLength(2 * pairs);
+  expect(await db.query("count(SELECT id FROM command_blocked)")).toEqual([pairs]);
 });
 
 test("a dependant that is canceled as it runs, and retried, does not wait for its parents again", async () => {

@@ -9,6 +9,7 @@ import {
 } from "surreal-commands/schema";
 import { expect, test } from "vitest";
 import { z } from "zod";
+import { sized } from "../support/length.ts";
 import { migrationFolder } from "./migration-folder.ts";
 import { allDefinitions, differences, evaluateModels } from "./pulled-models.ts";
 import { randomSchema, schemaScript } from "./random-schema.ts";
@@ -114,7 +115,7 @@ async function expectToRecreate(models, original) {
   await db.close();
 }
 
-const { SCHEMA_RUNS = "25", SCHEMA_SEED = "19" } = process.env;
+const { SCHEMA_RUNS = sized(8, 25), SCHEMA_SEED = "19" } = process.env;
 
 test("any schema pulls into models with no difference, and a change to a model changes only that", async () => {
   const edit = fc.tuple(fc.constantFrom(...Object.keys(EDITS)), fc.nat());

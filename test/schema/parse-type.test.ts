@@ -8,6 +8,7 @@ import { introspect } from "../../src/schema/introspect.ts";
 import { parseType } from "../../src/schema/parse-type.ts";
 import { splitStatements } from "../../src/schema/statements.ts";
 import { openPool } from "../support/database.ts";
+import { sized } from "../support/length.ts";
 
 const typeScript = (text) => emitType(parseType(text), new Set()).replace(/\s+/g, " ");
 
@@ -60,7 +61,7 @@ test("any text is read as a type that is valid TypeScript, or is refused with ou
       const source = `type T = ${emitType(type, new Set())}; const s = ${emitZod(type, new Set())};`;
       expect(ts.createSourceFile("a.ts", source, ts.ScriptTarget.ES2022).parseDiagnostics).toEqual([]);
     }),
-    { seed: 4, numRuns: 10_000 },
+    { seed: 4, numRuns: sized(2000, 10_000) },
   );
   expect(read).toBeGreaterThan(200);
 });

@@ -8,17 +8,19 @@ import { createProject, startExecutable } from "./processes.ts";
 /** One scriptable app, `job`, for tests with real worker processes. Runs are recorded in a file, not the queue. */
 const COMMANDS = `
 import { appendFileSync, existsSync } from "node:fs";
+import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { command } from "surreal-commands";
 
 const record = (event: string, id: string) =>
   appendFileSync("runs.jsonl", JSON.stringify({ event, id, pid: process.pid, at: Date.now() }) + "\\n");
 
-async function handler({ until, spin, kill, ms, fail }, ctx) {
+async function handler({ until, spin, spinOn, kill, ms, fail }, ctx) {
   record("start", ctx.commandId);
   if (kill) await sleep(30).then(() => process.kill(process.pid, "SIGKILL"));
   if (ms) await sleep(ms);
   for (const end = Date.now() + (spin ?? 0); Date.now() < end; );
+  if (spinOn) await new Promise(() => connect(spinOn, "127.0.0.1", () => { for (;;); }));
   while (until && !existsSync(until) && !ctx.signal.aborted) await sleep(10);
   record(ctx.signal.aborted ? "abort" : "end", ctx.commandId);
   if (fail) throw new Error(fail);
@@ -30,7 +32,7 @@ command("once", { onCrash: "fail", handler });
 command("limited", { concurrency: { limit: 2, key: ({ key }) => key }, handler });
 command("rated", { rateLimit: { limit: 5, period: "1s" }, handler });
 command("threaded", { isolation: "thread", handler });
-command("timed", { isolation: "thread", timeout: "5s", handler });
+command("timed", { isolation: "thread", timeout: "1s", handler });
 command("steps", {
   async handler(args, ctx) {
     const first = await ctx.step("first", () => (record("step", ctx.commandId), process.pid));

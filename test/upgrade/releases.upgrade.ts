@@ -5,6 +5,7 @@ import { readOverview } from "../../src/monitor/overview.ts";
 import { needsIntake } from "../../src/queue/format/intake.ts";
 import { readFigures } from "../../src/queue/journal/counts.ts";
 import { openPool, variablesOf } from "../support/database.ts";
+import { LONG } from "../support/length.ts";
 import { runCli, startExecutable, startNode } from "../support/processes.ts";
 import { killHost } from "../support/store.ts";
 import { setUpWorkers } from "../support/worker-process.ts";
@@ -62,38 +63,44 @@ const FILL = `
   await old.submitWorkflow(flow);`;
 
 describe.each(Object.keys(RELEASES))("%s", (version) => {
-  test("a large store is upgraded through kills, finishes its work once, and has its books right", async () => {
-    const site = setUpWorkers();
-    const db = openPool(site.database);
-    expect(await startOld(version, site, FILL).exited).toMatchObject({ code: 0, stderr: "" });
+  test(
+    "a large store is upgraded through kills, finishes its work once, and has its books right",
+    LONG,
+    async () => {
+      const site = setUpWorkers();
+      const db = openPool(site.database);
+      expect(await startOld(version, site, FILL).exited).toMatchObject({ code: 0, stderr: "" });
 
-    // Each of these holds one transaction open, so that the kill comes in the middle of the work.
-    const stall = (name, when) =>
-      db.query(
-        `DEFINE EVENT OVERWRITE stall ON command_cursor WHEN $after.id = command_cursor:${name} AND ${when} THEN { LET $slept = sleep(500ms) }`,
-      );
-    const options = { cwd: site.cwd, env: variablesOf(site.database) };
-    await stall("conversion", "$after.after[1] > 7");
-    const converting = startExecutable("cli", ["pause", "job"], options);
-    await expect.poll(async () => (await cursorOf(db, "conversion"))[1], { interval: 5 }).toBeGreaterThan(6);
-    await converting.kill();
-    expect(await db.query("RETURN command_migration:`0006_one_shape`.applied_at")).toEqual([undefined]);
+      // Each of these holds one transaction open, so that the kill comes in the middle of the work.
+      const stall = (name, when) =>
+        db.query(
+          `DEFINE EVENT OVERWRITE stall ON command_cursor WHEN $after.id = command_cursor:${name} AND ${when} THEN { LET $slept = sleep(500ms) }`,
+        );
+      const options = { cwd: site.cwd, env: variablesOf(site.database) };
+      await stall("conversion", "$after.after[1] > 7");
+      const converting = startExecutable("cli", ["pause", "job"], options);
+      await expect
+        .poll(async () => (await cursorOf(db, "conversion"))[1], { interval: 5 })
+        .toBeGreaterThan(6);
+      await converting.kill();
+      expect(await db.query("RETURN command_migration:`0006_one_shape`.applied_at")).toEqual([undefined]);
 
-    await stall("intake", "$after.after[1] AND $before.after[1]");
-    await site.queue.pauseCommands("job");
-    const first = await site.spawn();
-    await expect.poll(async () => (await cursorOf(db, "intake")).length, { interval: 5 }).toBe(2);
-    await first.kill();
-    expect(await needsIntake(db)).toBe(true);
-    await db.query("REMOVE EVENT stall ON command_cursor");
+      await stall("intake", "$after.after[1] AND $before.after[1]");
+      await site.queue.pauseCommands("job");
+      const first = await site.spawn();
+      await expect.poll(async () => (await cursorOf(db, "intake")).length, { interval: 5 }).toBe(2);
+      await first.kill();
+      expect(await needsIntake(db)).toBe(true);
+      await db.query("REMOVE EVENT stall ON command_cursor");
 
-    await site.queue.resumeCommands("job");
-    await site.spawn({ args: ["--max-tasks", "50"] });
-    await untilAllCompleted(db);
-    const started = site.events("start").map(({ id }) => id);
-    expect([started.length, new Set(started).size]).toEqual([4100, 4100]);
-    await expectBooksToMatch(site, db, 4400);
-  });
+      await site.queue.resumeCommands("job");
+      await site.spawn({ args: ["--max-tasks", "50"] });
+      await untilAllCompleted(db);
+      const started = site.events("start").map(({ id }) => id);
+      expect([started.length, new Set(started).size]).toEqual([4100, 4100]);
+      await expectBooksToMatch(site, db, 4400);
+    },
+  );
 
   test("a local store's folder opens, and one `--once` finishes its work", async () => {
     const site = setUpWorkers(null);

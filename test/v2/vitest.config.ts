@@ -12,9 +12,9 @@ export default defineConfig({
       "test/db/feed.test.ts",
     ],
     // Left out: the test server has no database users, and the rest prove nothing more about 2.6 than their
-    // smaller neighbours do, at a cost of minutes.
+    // smaller neighbours do.
     testNamePattern:
-      /^(?!.*(outlives its token|EDITOR can install the queue|100,000 commands|10,000 commands|thousands of tenants|is a compile error))/,
+      /^(?!.*(outlives its token|EDITOR can install the queue|tenant's backlog does|thousands of commands|thousands of tenants|is a compile error))/,
     globalSetup: ["test/v2/global-setup.ts", "test/support/global-setup.ts"],
   },
 });

@@ -1,20 +1,23 @@
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { createQueue } from "surreal-commands";
 import { expect, onTestFinished, test } from "vitest";
+import { listWorkers } from "../../src/monitor/workers.ts";
+import { openPool } from "../support/database.ts";
+import { sized } from "../support/length.ts";
 import { startProxy } from "../support/proxy.ts";
 import { createGate, setUpQueue } from "../support/queue.ts";
 import { killHost } from "../support/store.ts";
 import { setUpWorkers } from "../support/worker-process.ts";
 
-test("ten workers that start at once on an empty database all come up", async () => {
+test("workers that start at once on an empty database all come up", async () => {
   const { queue, spawn } = setUpWorkers(null);
+  const count = sized(4, 10);
   const workers = await Promise.all(
-    Array.from({ length: 10 }, () => spawn({ env: { SURREAL_COMMANDS_DEAD_AFTER: "" } })),
+    Array.from({ length: count }, () => spawn({ env: { SURREAL_COMMANDS_DEAD_AFTER: "" } })),
   );
   expect((await queue.executeCommand("job", "run", {})).status).toBe("completed");
   expect(workers.map(({ child, output }) => [child.exitCode, /"level":[456]0/.test(output.stdout)])).toEqual(
-    Array(10).fill([null, false]),
+    Array(count).fill([null, false]),
   );
 });
 
@@ -27,7 +30,7 @@ test("an idle worker carries on after the database restarts", async () => {
 });
 
 test("after an outage longer than the dead-worker timeout, outcomes are stored and nothing runs twice", async () => {
-  const { queue, database, define, work, waitForAll } = setUpQueue();
+  const { queue, db, database, define, work, waitForAll } = setUpQueue();
   const [early, late] = await Promise.all([startProxy(database), startProxy(database)]);
   const gate = createGate();
   const runs = [];
@@ -38,7 +41,7 @@ test("after an outage longer than the dead-worker timeout, outcomes are stored a
 
   for (const proxy of [early, late]) proxy.takeDown();
   gate.open();
-  await sleep(4000);
+  await expect.poll(() => listWorkers(db)).toMatchObject([{ state: "silent" }, { state: "silent" }]);
   // The first one back sees the other's stale heartbeat, and must not take that for death.
   early.restore();
   await Promise.any(ids.map((id) => queue.waitForCommand(id)));
@@ -65,7 +68,10 @@ test("a worker outlives its token and its session", async () => {
   const proxy = await startProxy(database);
   const ping = define("ping", () => "pong");
   await work({ ...proxy.database, user: "brief", password: "pw" });
-  await sleep(3100);
+  // This session begins after the worker's, and so ends after them.
+  const later = await openPool({ ...database, user: "brief", password: "pw" }).acquire();
+  await expect.poll(() => later.query("RETURN 1").catch(({ message }) => message)).toMatch("session expired");
+  await later.release();
   expect((await queue.executeCommand(ping, {})).status).toBe("completed");
   proxy.cut();
   expect((await queue.executeCommand(ping, {})).status).toBe("completed");

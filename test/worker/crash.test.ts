@@ -1,13 +1,16 @@
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { sized } from "../support/length.ts";
 import { setUpWorkers } from "../support/worker-process.ts";
 
-test("three processes run 10,000 commands, each exactly once", async () => {
+test("three processes run thousands of commands, each exactly once", async () => {
   const { spawn, submitMany, waitForAll, events } = setUpWorkers();
   const env = { SURREAL_COMMANDS_DEAD_AFTER: "" };
   await Promise.all([spawn({ env }), spawn({ env }), spawn({ env })]);
-  const ids = await submitMany(10_000, "run");
+  const ids = await submitMany(sized(3000, 10_000), "run");
   const results = await waitForAll(ids);
   expect(results.filter(({ status, attempts }) => status !== "completed" || attempts !== 1)).toEqual([]);
   expect(
@@ -111,25 +114,31 @@ test("SIGTERM finishes running work, and a second signal hands the rest back at 
 });
 
 test("in a thread, a cancel or a timeout stops a busy loop", async () => {
-  const { queue, spawn, events } = setUpWorkers();
+  const { queue, spawn } = setUpWorkers();
+  // Each loop is endless and holds a socket, which closes only if its thread is ended.
+  const seen = [];
+  const server = createServer((socket) => {
+    seen.push("spinning");
+    socket.on("error", () => {}).on("close", () => seen.push("stopped"));
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close());
   await spawn({ args: ["--max-tasks", "2"] });
-  const [canceled, timedOut] = await queue.submitCommands(
-    ["threaded", "timed"].map((name) => ({ app: "job", name, args: { spin: 7000 } })),
-  );
-  await expect.poll(() => events("start")).toHaveLength(2);
+  const spin = (name) => queue.submitCommand("job", name, { spinOn: server.address().port });
+
+  const canceled = await spin("threaded");
+  await expect.poll(() => seen).toEqual(["spinning"]);
   await queue.cancelCommand(canceled);
-  expect((await queue.executeCommand("job", "run", {})).status).toBe("completed");
-  expect((await queue.waitForCommand(timedOut)).errorMessage).toBe("It ran past its timeout of 5s.");
-  // These two outlast the loops, which would have recorded their ends by then.
+  await expect.poll(() => seen).toEqual(["spinning", "stopped"]);
+  expect((await queue.waitForCommand(await spin("timed"))).errorMessage).toBe(
+    "It ran past its timeout of 1s.",
+  );
+  await expect.poll(() => seen).toEqual(["spinning", "stopped", "spinning", "stopped"]);
+
   const after = await Promise.all(
-    [{ ms: 2500 }, { fail: "thrown in a thread" }].map((args) =>
-      queue.executeCommand("job", "threaded", args),
-    ),
+    [{}, { fail: "thrown in a thread" }].map((args) => queue.executeCommand("job", "threaded", args)),
   );
   expect(after).toMatchObject([{ status: "completed" }, { errorMessage: "thrown in a thread" }]);
-  expect(events().filter(({ id, event }) => [canceled, timedOut].includes(id) && event !== "start")).toEqual(
-    [],
-  );
 });
 
 test("the time that a thread takes to load does not count against the timeout", async () => {

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { sized } from "../support/length.ts";
 import { createGate, setUpQueue } from "../support/queue.ts";
 import { setUpWorkers } from "../support/worker-process.ts";
 
@@ -102,11 +103,11 @@ test("workers that race for one command spend one start, and each key has its ow
   await expect(queue.waitForCommand(over, { timeout: "300ms" })).rejects.toMatchObject({ code: "TIMEOUT" });
 });
 
-test("one tenant's 100,000 commands do not hold up another's one", async () => {
+test("one tenant's backlog does not hold up another's one command", async () => {
   const { queue, define, work, app } = setUpQueue();
   let big = 0;
   const task = define("task", async (_, { tenant }) => (tenant === "big" ? sleep(5, big++) : big));
-  await queue.submitCommands(times(100_000, () => ({ app, name: "task", tenant: "big" })));
+  await queue.submitCommands(times(sized(10_000, 100_000), () => ({ app, name: "task", tenant: "big" })));
   await work();
   await expect.poll(() => big).toBeGreaterThan(20);
   const id = await queue.submitCommand(task, {}, { tenant: "small" });

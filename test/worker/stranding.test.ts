@@ -1,7 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { surql } from "surreal-commands/db";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { isConflict } from "../../src/conflict.ts";
@@ -11,6 +10,7 @@ import { fireTimers } from "../../src/queue/lifecycle/fall-due.ts";
 import { readAddress } from "../../src/store/address.ts";
 import { Identity } from "../../src/worker/liveness/identity.ts";
 import { scratchFolder } from "../support/database.ts";
+import { startProxy } from "../support/proxy.ts";
 import { aborted, createGate, setUpQueue } from "../support/queue.ts";
 
 const OWNER = { user: "owner", password: "secret" };
@@ -85,18 +85,21 @@ test.each([
   const folder = scratchFolder();
   const store = await startStore(folder, 4000);
   const { queue, define, work, statusOf } = setUpQueue(store.database);
-  let started = 0;
+  let [started, hasAborted] = [0, false];
   const task = define("task", async (_, ctx) => {
-    if (++started === 1 && shown === "canceled") await aborted(ctx);
+    if (++started === 1 && shown === "canceled") hasAborted = Boolean(await aborted(ctx));
   });
-  await work();
+  const proxy = await startProxy(store.database);
+  await work(proxy.database);
   // The disk takes the row twice, at its submit and its claim, and not a third time.
   const id = await queue.submitCommand(task, { text: "x".repeat(8e5) });
   await expect.poll(() => started).toBe(1);
   if (shown === "canceled") await expect(queue.cancelCommand(id)).rejects.toThrow("cannot use its disk");
   await expect.poll(() => statusOf(id)).toBe(shown);
-  // No event says that the worker has read the row too.
-  await sleep(1500);
+  // The worker has read the row too once it asks for it again, or has aborted the run.
+  const asked = () => proxy.count(id.slice("command:".length));
+  const before = asked();
+  await expect.poll(() => hasAborted || asked() > before + 2).toBe(true);
 
   await store.kill();
   await startStore(folder, "unlimited");
