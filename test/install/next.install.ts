@@ -54,23 +54,27 @@ test.each(["--turbopack", "--webpack"])(
   },
 );
 
-test("a standalone build starts the project's local store, and works alone against a server", async () => {
-  const project = setUpProject(FILES);
-  expect(await project.run("next build")).not.toMatch(/encountered \d+ warning|Module not found/);
-  const beside = await serve(project, "node .next/standalone/server.js");
-  const answer = beside.get("/api");
-  await beside.prints(/no worker has ever served it/);
-  await project.startWorker();
-  expect(await answer).toBe("first:ROUTE");
-  expect(await beside.get("/")).toContain("first:PAGE");
-  expect(existsSync(join(project.folder, ".next/standalone/commands"))).toBe(false);
+test(
+  "a standalone build starts the project's local store, and works alone against a server",
+  LONG,
+  async () => {
+    const project = setUpProject(FILES);
+    expect(await project.run("next build")).not.toMatch(/encountered \d+ warning|Module not found/);
+    const beside = await serve(project, "node .next/standalone/server.js");
+    const answer = beside.get("/api");
+    await beside.prints(/no worker has ever served it/);
+    await project.startWorker();
+    expect(await answer).toBe("first:ROUTE");
+    expect(await beside.get("/")).toContain("first:PAGE");
+    expect(existsSync(join(project.folder, ".next/standalone/commands"))).toBe(false);
 
-  // As in a container: no source, and no node_modules but what Next.js has copied.
-  const shipped = setUpProject({}, { installed: false });
-  cpSync(join(project.folder, ".next/standalone"), shipped.folder, { recursive: true });
-  shipped.write(".env", await project.run("surreal-commands store env"));
-  const alone = await serve(shipped, "node server.js");
-  expect(await alone.get("/named")).toBe("NAMED");
-  // The command that names no app cannot be placed here, and that is not silent.
-  await alone.prints(/shout names no app .* taken to be "trial"/);
-});
+    // As in a container: no source, and no node_modules but what Next.js has copied.
+    const shipped = setUpProject({}, { installed: false });
+    cpSync(join(project.folder, ".next/standalone"), shipped.folder, { recursive: true });
+    shipped.write(".env", await project.run("surreal-commands store env"));
+    const alone = await serve(shipped, "node server.js");
+    expect(await alone.get("/named")).toBe("NAMED");
+    // The command that names no app cannot be placed here, and that is not silent.
+    await alone.prints(/shout names no app .* taken to be "trial"/);
+  },
+);

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { LONG } from "../support/length.ts";
 import { setUpProject } from "./project.ts";
 
 const entries = Object.keys(JSON.parse(readFileSync("package.json", "utf8")).exports).filter(
@@ -41,7 +42,7 @@ test.each([
   ["zod3", "commonjs", { module: "node16" }],
   ["valibot", "module", { module: "node16" }],
   ["arktype", "module", { module: "esnext", moduleResolution: "bundler" }],
-])("%s in a %s project with %j infers its types, compiles and runs", async (library, type, options) => {
+])("%s in a %s project with %j infers its types, compiles and runs", LONG, async (library, type, options) => {
   const compilerOptions = {
     ...options,
     strict: true,

@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, inject, test } from "vitest";
+import { LONG } from "../support/length.ts";
 import { setUpProject } from "./project.ts";
 
-test("the apps of a pnpm workspace share one store and the root's .env", async () => {
+test("the apps of a pnpm workspace share one store and the root's .env", LONG, async () => {
   const app = (name) =>
     JSON.stringify({
       name,

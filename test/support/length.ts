@@ -4,7 +4,7 @@ const IS_LONG = Boolean(process.env.TEST_LONG);
 /** How much of something a test uses: enough to show its point, or as much as the promise names. */
 export const sized = (quick, long) => (IS_LONG ? long : quick);
 
-/** The options of a test that only `.ci/full` runs, since a quicker one beside it covers the same way through the code. */
+/** The options of a test that `.ci/run` leaves to `.ci/full`. */
 export const LONG = { tags: ["long"] };
 
 export const TAGS = [{ name: "long" }];

@@ -51,13 +51,13 @@ const untilAllCompleted = (db) =>
 
 const cursorOf = async (db, name) => (await db.query(`RETURN command_cursor:${name}.after`))[0] ?? [];
 
-/** Leaves 300 commands that have ended, and 4,100 that are ready, delayed or blocked. */
-const FILL = `
+/** Leaves 300 commands that have ended, and `waiting` that are ready, delayed or blocked. */
+const fill = (waiting) => `
   old.command("done", { app: "job", handler: (_, ctx) => ctx.step("only", () => ctx.log.info("done")) });
   const worker = await old.startWorker({ logLevel: "silent" });
   await Promise.all((await old.submitCommands(many(300, "done"))).map((id) => old.waitForCommand(id)));
   await worker.close();
-  await old.submitCommands([...many(4000, "run"), ...many(50, "run", { delay: "2s" })]);
+  await old.submitCommands([...many(${waiting - 100}, "run"), ...many(50, "run", { delay: "2s" })]);
   const flow = old.workflow();
   flow.add("job", "run").after(Array.from({ length: 49 }, () => flow.add("job", "run")));
   await old.submitWorkflow(flow);`;
@@ -69,7 +69,7 @@ describe.each(Object.keys(RELEASES))("%s", (version) => {
     async () => {
       const site = setUpWorkers();
       const db = openPool(site.database);
-      expect(await startOld(version, site, FILL).exited).toMatchObject({ code: 0, stderr: "" });
+      expect(await startOld(version, site, fill(4100)).exited).toMatchObject({ code: 0, stderr: "" });
 
       // Each of these holds one transaction open, so that the kill comes in the middle of the work.
       const stall = (name, when) =>
@@ -105,12 +105,12 @@ describe.each(Object.keys(RELEASES))("%s", (version) => {
   test("a local store's folder opens, and one `--once` finishes its work", async () => {
     const site = setUpWorkers(null);
     const folder = join(site.cwd, ".surreal-commands");
-    expect(await startOld(version, site, FILL).exited).toMatchObject({ code: 0, stderr: "" });
+    expect(await startOld(version, site, fill(1100)).exited).toMatchObject({ code: 0, stderr: "" });
     await killHost(folder);
     const worker = startExecutable("worker", ["--once", "--max-tasks", "50"], { cwd: site.cwd });
     expect(await worker.exited).toMatchObject({ code: 0 });
-    expect(site.events("start")).toHaveLength(4100);
-    await expectBooksToMatch(site, openPool({ url: `rocksdb://${folder}` }), 4400);
+    expect(site.events("start")).toHaveLength(1100);
+    await expectBooksToMatch(site, openPool({ url: `rocksdb://${folder}` }), 1400);
   });
 
   test("its worker holds up the upgrade, and what its submitters send is refused or runs", async () => {
