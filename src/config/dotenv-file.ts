@@ -3,7 +3,7 @@ import { loadDotenv } from "./commonjs.cjs";
 import { readSourceFile } from "./text-file.ts";
 
 /** The start of a line that is meant to set one of our variables, up to the first character of its value. */
-const OPENING = /^[ \t]*(?:export\s+|set\s+|\$env:)?(SURREAL_\w+)[ \t=:]*(.?)/gim;
+const OPENING = /^[^\S\n]*(?:export\s+|set\s+|\$env:)?(SURREAL_\w+)[^\S\n]*[=:]?[^\S\n]*(.?)/gim;
 /** dotenv starts a comment at such a #. Shells and Python keep it. */
 const INNER_HASH = /(?<=\S)#/g;
 
@@ -23,7 +23,8 @@ export function readDotEnvFile(path: string): Record<string, string> {
     const isCut = uncut[name]?.replaceAll("\0", "#") !== values[name];
     return isCut ? `put the value of ${name} in quotes, as it holds a #` : undefined;
   }
-  for (const { 0: opening, 1: name = "", 2: first = "", index } of text.matchAll(OPENING)) {
+  // From the end, since of two lines for one variable the last gives its value.
+  for (const { 0: opening, 1: name = "", 2: first = "", index } of [...text.matchAll(OPENING)].reverse()) {
     const fault = faultOf(opening, name.toUpperCase(), first);
     if (!fault) continue;
     throw new ConfigError(`Cannot read ${path}, line ${text.slice(0, index).split("\n").length}: ${fault}.`);

@@ -1,9 +1,8 @@
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, posix } from "node:path";
 import { warnOnce } from "../warn.ts";
 import { loadGlob, loadYaml } from "./commonjs.cjs";
 import { readManifest } from "./project-root.ts";
-import { readTextFile } from "./text-file.ts";
 
 /** The packages of a monorepo. A project that is in none is a workspace of its own, with no members. */
 export interface Workspace {
@@ -26,7 +25,7 @@ function patternsIn(folder: string): unknown {
     return Array.isArray(workspaces) ? workspaces : Object(workspaces).packages;
   }
   try {
-    return Object(loadYaml().loadAll(readTextFile(pnpm))[0]).packages;
+    return Object(loadYaml().loadAll(readFileSync(pnpm, "utf8"))[0]).packages;
   } catch {
     return warnOfDamage(pnpm, "YAML");
   }
@@ -35,14 +34,23 @@ function patternsIn(folder: string): unknown {
 function membersOf(root: string): string[] {
   const patterns = patternsIn(root);
   if (!Array.isArray(patterns)) return [];
-  const manifests = loadGlob().globSync(
-    patterns.map((pattern) => String(pattern).replace(/\/?$/, "/package.json")),
-    { cwd: root, ignore: ["**/node_modules"], expandDirectories: false },
-  );
-  return manifests
-    .map((manifest) => dirname(join(root, manifest)))
-    .filter((folder) => folder !== root)
-    .sort();
+  const members = new Set<string>();
+  const options = {
+    cwd: root,
+    ignore: ["**/node_modules"],
+    expandDirectories: false,
+    followSymbolicLinks: false,
+  };
+  // One at a time, since a later pattern may bring back what an earlier one has left out.
+  for (const pattern of patterns.map(String)) {
+    const manifests = posix.join(".", pattern.replace(/^!/, ""), "package.json");
+    for (const manifest of loadGlob().globSync(manifests, options)) {
+      const folder = dirname(join(root, manifest));
+      if (pattern.startsWith("!")) members.delete(folder);
+      else if (folder !== root) members.add(folder);
+    }
+  }
+  return [...members].sort();
 }
 
 /** The npm, yarn, Bun or pnpm workspace that lists a project, or whose root it is. */

@@ -63,6 +63,13 @@ test.each([
     /^(?!.*hush).*line 3: .*SURREAL_PASSWORD.*#/,
   ],
   ["a # after a quote within a value", CLEAN.replace("a=b$c", "hush'#1"), /line 3: .*SURREAL_PASSWORD.*#/],
+  [
+    "a # after a no-break space",
+    CLEAN.replace(/SURREAL_PASS.*/, "\u00a0$&#1"),
+    /line 3: .*SURREAL_PASSWORD.*#/,
+  ],
+  ["a # in a value that begins with =", CLEAN.replace("a=b$c", "='a#b'"), /line 3: .*SURREAL_PASSWORD.*#/],
+  ["a # in the second of two lines", `${CLEAN}SURREAL_PASSWORD=a#b`, /line 5: .*SURREAL_PASSWORD.*#/],
   ["a # within a value", CLEAN.replace("a=b$c", "hush#1"), /^(?!.*hush).*line 3: .*SURREAL_PASSWORD.*#/],
 ])("a .env with %s is refused with the cause", (_, content, message) => {
   expect(() => settingsFrom(content)).toThrow(message);

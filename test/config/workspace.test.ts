@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { resolveDatabase } from "../../src/config/database.ts";
@@ -38,6 +38,11 @@ test.each([
     "pnpm with anchors, and a # in a name",
     { "pnpm-workspace.yaml": "\ufeffall: &all\n  - 'a #b/*'\n  - apps/{web,worker}\n'packages': *all\n" },
   ],
+  [
+    "npm, with a member brought back",
+    { "package.json": '{"workspaces":["/apps/*","!apps/web","apps/web"]}' },
+  ],
+  ["pnpm, in an old code page", { "pnpm-workspace.yaml": Buffer.from("# é\npackages: [apps/*]", "latin1") }],
   ["pnpm on one line", { "pnpm-workspace.yaml": 'packages: ["**", "!examples/**"]' }],
 ])("the members of a workspace of %s share one store", (_, files) => {
   const from = repository(files);
@@ -54,6 +59,14 @@ test("a store that one member already has serves them all", () => {
     Array(2).fill("apps/worker/.surreal-commands"),
   );
   expect(warnings()).toEqual([]);
+});
+
+test("a link to a member is no second member", () => {
+  const warnings = recordWarnings("SC_SECOND_STORE");
+  const from = repository({ ...NPM, "apps/web/.surreal-commands/LOG": "" });
+  from("apps");
+  symlinkSync("web", join(process.cwd(), "alias"));
+  expect([from("apps/web").at, warnings()]).toEqual(["apps/web/.surreal-commands", []]);
 });
 
 test("members with a store each keep them, and are told once", () => {

@@ -3,7 +3,9 @@ import { RecordId } from "surreal-commands/db";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { readOverview } from "../../src/monitor/overview.ts";
 import { tail } from "../../src/monitor/tail.ts";
+import { MIGRATIONS } from "../../src/queue/format/migrations.ts";
 import { parseCommandId } from "../../src/queue/ids.ts";
+import { applyMigrations } from "../../src/schema/apply.ts";
 import { readLedger } from "../../src/schema/ledger.ts";
 import { callerOf, setUpApi } from "../http/set-up-api.ts";
 import { tableInfo } from "../support/database.ts";
@@ -66,6 +68,19 @@ describe.each(["format-1", "format-2"])("%s", (format) => {
     expect(claims.length).toBeGreaterThan(0);
     for (const { ids, revs } of claims) expect(revs).toHaveLength(ids.length);
   });
+});
+
+test("a user who may only read is refused, before an upgrade and in the middle of one", async () => {
+  const { db, database, queue } = await open("format-2");
+  await db.query('DEFINE USER reader ON DATABASE PASSWORD "pw" ROLES VIEWER');
+  const reader = createQueue({ ...database, user: "reader", password: "pw" });
+  onTestFinished(() => reader.close());
+  const refusal = { code: "AUTHENTICATION_FAILED", message: expect.stringContaining("EDITOR") };
+  await expect(reader.listSchedules()).rejects.toMatchObject(refusal);
+  await applyMigrations(db, MIGRATIONS.slice(0, 5), "command_migration");
+  await expect(reader.listSchedules()).rejects.toMatchObject(refusal);
+  await queue.listSchedules();
+  expect(await reader.listSchedules()).toHaveLength(1);
 });
 
 describe("what format 1 stored in a shape of its own", () => {

@@ -134,7 +134,11 @@ export function parseCsv(text: string, source: string, schema: JsonSchema): CsvI
   try {
     rows = readRows(body, delimiter);
   } catch (cause) {
-    return refuse(Object(cause).line, `this is not CSV (${messageOf(cause)}).`, cause);
+    return refuse(
+      Object(cause).line,
+      `this is not CSV (${messageOf(cause).replace(/ (at|on) line \d+/, "")}).`,
+      cause,
+    );
   }
   const start = rows.findIndex(({ line }) => line === headerLine);
   const header = rows[start] as Row;

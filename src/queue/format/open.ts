@@ -70,7 +70,7 @@ async function installSchema(db: Database): Promise<void> {
       throw cause;
     throw new AuthenticationError(
       "The database refused access to the queue's tables. Set SURREAL_USER and SURREAL_PASSWORD, or SURREAL_TOKEN, " +
-        "to a user with the EDITOR or OWNER role.",
+        "to a user with the EDITOR or OWNER role. Only such a user can install or upgrade the queue.",
       { cause },
     );
   });
