@@ -6,6 +6,7 @@ import { resolveDatabase } from "../../src/config/database.ts";
 import { DEFAULT_CONNECT_POLICY } from "../../src/db/connection/connect.ts";
 import { REFRESH_PAUSES } from "../../src/db/live/subscription.ts";
 import { openQueueLink } from "../../src/queue/format/open.ts";
+import { advanceClock } from "../../src/queue/time.ts";
 import { watchTickets } from "../../src/queue/waiting/tickets.ts";
 import { createGate, setUpQueue } from "../support/queue.ts";
 
@@ -155,4 +156,21 @@ test("a paused app or command waits until it is resumed", async () => {
   await expect(queue.executeCommand(b, {}, { timeout: "300ms" })).rejects.toMatchObject({ code: "TIMEOUT" });
   await queue.resumeCommands(app);
   expect((await queue.waitForCommand(held)).status).toBe("completed");
+});
+
+test("commands that fell due while no worker ran keep their turns among those that were ready", async () => {
+  const { queue, db, define, work, waitForAll } = setUpQueue();
+  const order = [];
+  const note = define("note", ({ n }) => void order.push(n));
+  const ids = [await queue.submitCommand(note, { n: 1 }, { delay: "1h" })];
+  ids.push(await queue.submitCommand(note, { n: 3 }, { delay: "3h" }));
+  await advanceClock(db, 2 * 36e5);
+  ids.push(await queue.submitCommand(note, { n: 2 }));
+  await advanceClock(db, 2 * 36e5);
+  await queue.pauseCommands(note.app);
+  await work({ once: true });
+  await queue.resumeCommands(note.app);
+  await work({ maxTasks: 1 });
+  await waitForAll(ids);
+  expect(order).toEqual([1, 2, 3]);
 });

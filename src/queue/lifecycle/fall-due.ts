@@ -1,10 +1,14 @@
 import type { Database } from "../../db/database.ts";
 import { transact } from "../change/transact.ts";
+import { groupBy } from "../groups.ts";
 import { issueTickets, unpack } from "../waiting/tickets.ts";
 import type { Timer, TimerId } from "../waiting/timers.ts";
 import { expireIfLate } from "./cancel.ts";
 import { discard } from "./remove.ts";
 import { dropSpentKeys } from "./unique.ts";
+
+/** A ticket has the turn of its oldest command, so only those that fell due within this many microseconds share one. */
+const SAME_TURN = 1e6;
 
 /**
  * Carries out timers and deletes them. One that another worker got to first is skipped, and so is one that is not
@@ -25,7 +29,8 @@ export async function fireTimers(db: Database, ids: readonly TimerId[], early = 
         unpack(line, packed).map((place) => Object.assign(place, { since })),
       ),
     );
-    issueTickets(writes, places);
+    for (const together of groupBy(places, ({ since }) => String(Math.floor(since / SAME_TURN))))
+      issueTickets(writes, together);
     for (const row of await change.rows(timers.flatMap(({ review = [] }) => review))) {
       if (!row) continue;
       expireIfLate(change, row);
