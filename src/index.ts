@@ -88,6 +88,7 @@ export type {
 } from "./registry/options/submit-options.ts";
 export type { TriggerArgs, TriggerEvent, TriggerOptions } from "./registry/options/trigger-options.ts";
 export { type CommandDefinition, type Registry, registry } from "./registry/registry.ts";
+export type { StepValue } from "./registry/step-value.ts";
 export type { Tag } from "./registry/tag.ts";
 export type { WorkerOptions } from "./worker/options.ts";
 export { AbortedError } from "./worker/run/aborted-error.ts";

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { parseOptions } from "../config/issues.ts";
+import { onceSubmitted } from "../handler-scope.ts";
 import { deleteSchedule, scheduleId } from "../queue/cluster/schedules.ts";
 import { parseCommandId } from "../queue/ids.ts";
 import { CANCELED, cancel } from "../queue/lifecycle/cancel.ts";
@@ -42,7 +43,9 @@ export function queueOf(client: Client): Queue {
   const submit = (target: Target, args: unknown, options: SubmitOptions | undefined): Promise<string> =>
     unserved.after(submitOne(client, target, args, options), [target]);
   const getCommandStatuses = async (ids: readonly string[]): Promise<(CommandResult | null)[]> =>
-    (await readRows(db, ids.map(parseCommandId))).map((row) => (row ? toCommandResult(row) : null));
+    (await onceSubmitted(ids, () => readRows(db, ids.map(parseCommandId)))).map((row) =>
+      row ? toCommandResult(row) : null,
+    );
 
   return {
     submitCommand: (...call: unknown[]) => submit(...splitCall<SubmitOptions>(call)),
@@ -68,23 +71,26 @@ export function queueOf(client: Client): Queue {
     waitForCommand: async (id, options) =>
       waiters.wait(parseCommandId(id), parseWait(options)) as Promise<never>,
     streamCommand: (id, options) => client.streams.read(parseCommandId(id), parseWait(options)) as never,
-    createWatchToken: async (id, options) => createWatchToken(db, parseCommandId(id), options),
+    createWatchToken: async (id, options) =>
+      onceSubmitted([id], () => createWatchToken(db, parseCommandId(id), options)),
     async cancelCommand(id) {
       const ids = [parseCommandId(id)];
-      if ((await cancel(db, ids, CANCELED)).length > 0) return true;
+      if ((await onceSubmitted([id], () => cancel(db, ids, CANCELED))).length > 0) return true;
       if (!(await readStates(db, ids))[0]) throw notFound(id);
       return false;
     },
     retryCommand: async (ids, options = {}) =>
       retryCommands(client.link, [ids].flat().map(parseCommandId), options, maxPayloadBytes),
-    sendToCommand: (id, name, message, options) => client.messenger.send(id, name, message, options),
-    listSteps: async (id) => listSteps(db, parseCommandId(id)),
+    sendToCommand: (id, name, message, options) =>
+      onceSubmitted([id], () => client.messenger.send(id, name, message, options)),
+    listSteps: async (id) => onceSubmitted([id], () => listSteps(db, parseCommandId(id))),
     listSharedLimits: () => listSharedLimits(db),
     setSharedLimit: (name, sizes) => setSharedLimit(db, name, sizes),
     listCommands: (options) => listCommands(db, options),
     countWaiting: (filter) => countWaiting(db, filter),
     listFailures: (filter) => listFailures(db, filter),
-    updateCommand: async (id, changes) => updateCommand(db, parseCommandId(id), changes, maxPayloadBytes),
+    updateCommand: async (id, changes) =>
+      onceSubmitted([id], () => updateCommand(db, parseCommandId(id), changes, maxPayloadBytes)),
     cancelCommands: (options) => bulkCommand(db, "cancel", options),
     retryCommands: (options) => bulkCommand(client.link, "retry", options),
     purgeCommands: (options) => bulkCommand(db, "purge", options),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { type DatabaseOptions, databaseOptions } from "../config/database.ts";
 import { type Environment, numberVariable } from "../config/environment.ts";
 import { parseOptions } from "../config/issues.ts";
-import { DEFAULT_MAX_PAYLOAD } from "../queue/storable.ts";
+import { DEFAULT_MAX_PAYLOAD } from "../queue/values/storable.ts";
 
 /** Options of `createQueue`. Each falls back to the environment and `.env`. */
 export interface QueueOptions extends DatabaseOptions {

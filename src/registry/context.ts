@@ -8,6 +8,7 @@ import type { CommandResult } from "./command-result.ts";
 import type { ChildOutcome } from "./errors/child.ts";
 import type { SharedLimit } from "./options/shared-limit.ts";
 import type { SubmitOptions } from "./options/submit-options.ts";
+import type { StepValue } from "./step-value.ts";
 
 /**
  * The commands that `submitCommand(app, name, args)` checks at compile time, by `"app.name"`.
@@ -163,16 +164,16 @@ export interface CommandContext {
   /** Shows a value in the command's status. It is written at most every 100 ms, and the last one is always kept. */
   readonly progress: (value: unknown) => void;
   /**
-   * Runs `work` and stores its result, or returns the result that an earlier attempt stored. Work that throws, or is
-   * cut off before it is stored, runs again. Use each name once in a run.
+   * Runs `work` and stores how it ended, along with what it did through `ctx`. Every run then gets the same copy of
+   * that result or error. Work that was cut off runs again, and so does work whose error ended the attempt. Use each
+   * name once in a run.
    *
    * @example
    * const invoice = await ctx.step("number", () => crypto.randomUUID());
    */
-  readonly step: <T>(name: string, work: () => T | Promise<T>) => Promise<T>;
+  readonly step: <T>(name: string, work: () => T | PromiseLike<T>) => Promise<StepValue<T>>;
   /**
-   * Frees the slot, and runs the handler again from its start once the time has passed. Spends no attempt. It leaves
-   * the handler by throwing, so let its error through.
+   * Waits, with no slot held and through any restart. Spends no attempt.
    *
    * @example
    * await ctx.sleep("cool-off", "3d");
@@ -181,13 +182,12 @@ export interface CommandContext {
   /** Ends this run, and starts another after `duration`. Spends no attempt. */
   readonly snooze: (duration: DurationInput) => never;
   /**
-   * Submits a child, which inherits the tenant, user, context and tags, and does not wait for it. Within a step it is
-   * submitted only once; outside one, on every run.
+   * Submits a child, which inherits the tenant, user, context and tags, and does not wait for it. It is submitted
+   * once, however often the handler runs. Within a step, it is stored when the step is.
    */
   readonly submit: Submit;
   /**
    * Runs a child and gives its result, with no slot held meanwhile. Throws `ChildFailedError` if it does not succeed.
-   * The handler runs again from its start when the child has ended, so hold no lock or connection across it.
    *
    * @example
    * const { text } = await ctx.call("greeting", greet, { name: "Ada" });
@@ -213,14 +213,15 @@ export interface CommandContext {
    */
   readonly reportCost: (limit: SharedLimit, cost: number) => Promise<void>;
   /**
-   * Runs a query in the transaction that stores the success, so that its writes happen exactly once.
+   * Runs a query in the transaction that stores the success, or within a step the step, so that its writes happen
+   * exactly once.
    *
    * @example
    * ctx.commitWith(surql`UPDATE account:ada SET balance += ${10}`);
    */
   readonly commitWith: (query: BoundQuery) => void;
   /**
-   * As `commitWith`, for work that reads: this commits with the success, or rolls back. Needs SurrealDB 3. Do not
+   * As `commitWith`, for work that reads: this commits with the success or the step, or rolls back. Needs SurrealDB 3. Do not
    * commit it yourself. After a conflict the handler runs again, spending no attempt.
    */
   readonly transaction: () => Promise<Transaction>;

@@ -1,24 +1,36 @@
 import { pino } from "pino";
-import { UnsupportedError } from "../errors.ts";
-import { idText, newCommandId } from "../queue/ids.ts";
-import { DEFAULT_MAX_PAYLOAD } from "../queue/storable.ts";
-import { withExecutionFields } from "../registry/command-output.ts";
+import { newCommandId } from "../queue/ids.ts";
+import type { ClaimedRow } from "../queue/row.ts";
+import { readBack } from "../queue/values/read-back.ts";
+import { DEFAULT_MAX_PAYLOAD, toStorable } from "../queue/values/storable.ts";
 import type { CommandContext } from "../registry/context.ts";
+import { defaultRetryPolicy } from "../registry/options/retry.ts";
 import type { CommandDefinition } from "../registry/registry.ts";
-import { validate } from "../registry/validation/validate.ts";
-import { invokeBatch } from "../worker/run/batch.ts";
-import { invoke } from "../worker/run/invoke.ts";
+import { Context } from "../worker/context/context.ts";
+import { Extras } from "../worker/context/extras.ts";
+import type { Services } from "../worker/context/services.ts";
+import { Served } from "../worker/dispatch/served.ts";
+import { invokeBatch, type Member } from "../worker/run/batch.ts";
 import { storedResult } from "../worker/run/outcome.ts";
+import { Run } from "../worker/run/run.ts";
+import { runHandler } from "../worker/run/run-handler.ts";
+import { MemoryStore, needs } from "./memory-store.ts";
 
-function needs(name: string): never {
-  throw new UnsupportedError(
-    `This handler uses ctx.${name}. Pass your own to callHandler, or run it in a test queue.`,
-  );
-}
+const WITHOUT_QUEUE: Partial<CommandContext> = {
+  snooze: () => needs("snooze"),
+  submit: () => needs("submit"),
+  call: () => needs("call"),
+  callAll: () => needs("callAll"),
+  receive: () => needs("receive"),
+  commitWith: () => needs("commitWith"),
+  transaction: () => needs("transaction"),
+  db: new Proxy({}, { get: () => needs("db") }) as CommandContext["db"],
+  async reportCost() {},
+};
 
 /**
- * Calls a handler once with no queue, validating its input and output, and returns the result as it would be stored.
- * Steps simply run, sleeps return at once, and a batch has this one item. `context` replaces any part of `ctx`. No
+ * Calls a handler once with no queue, as a worker would, and returns the result as it would be read back. A sleep
+ * returns as soon as no step is at work, and a batch has this one item. `context` replaces any part of `ctx`. No
  * middleware runs.
  *
  * @example
@@ -29,44 +41,40 @@ export async function callHandler<Args, Result>(
   args: NoInfer<Args>,
   context: Partial<CommandContext> = {},
 ): Promise<Result> {
-  const { input, output, handler, batch } = command.settings;
-  const ctx: CommandContext = {
-    commandId: idText(newCommandId()),
-    appName: command.app,
-    commandName: command.name,
-    executionStartedAt: new Date(),
-    userContext: {},
-    tenant: undefined,
-    user: undefined,
-    scheduledFor: undefined,
-    attempt: 1,
-    signal: new AbortController().signal,
+  const { app, name, settings } = command;
+  const row = { id: newCommandId(), app, name, started: new Date(), attempt: 1 } as ClaimedRow;
+  const run = new Run(row, new Served(command, defaultRetryPolicy({})), false, () => async () => {});
+  const store = new MemoryStore();
+  const services = {
+    store,
+    linger: store.linger,
+    async flushLog() {},
     log: pino({ level: "silent" }),
-    parents: [],
-    progress() {},
-    step: async (_, work) => work(),
-    async sleep() {},
-    snooze: () => needs("snooze"),
-    submit: () => needs("submit"),
-    call: () => needs("call"),
-    callAll: () => needs("callAll"),
-    receive: () => needs("receive"),
-    async reportCost() {},
-    commitWith: () => needs("commitWith"),
-    transaction: () => needs("transaction"),
-    db: new Proxy({}, { get: () => needs("db") }) as CommandContext["db"],
-    ...context,
+    maxPayloadBytes: DEFAULT_MAX_PAYLOAD,
+  } satisfies Partial<Services> as unknown as Services;
+  const extras = new Extras(run, services);
+  const given = { ...WITHOUT_QUEUE, ...context };
+  const ctx = new Proxy<CommandContext>(new Context(run, services, extras, []), {
+    get: (real, key) => Reflect.get(key in given ? given : real, key),
+  });
+  const { batch } = settings;
+  const joinBatch = async (member: Member): Promise<unknown> => {
+    const [returned] = batch ? await invokeBatch(batch, [member], ctx.reportCost) : [];
+    if (returned instanceof Error) throw returned;
+    return returned;
   };
-  const started = performance.now();
-  const member = { args: await validate(input, args, "args"), ctx };
-  const [returned] = batch
-    ? await invokeBatch(batch, [member], ctx.reportCost)
-    : [await invoke(handler, member.args, ctx, () => {})];
-  if (batch && returned instanceof Error) throw returned;
-  const result = await validate(
-    output,
-    withExecutionFields(output, returned, ctx, performance.now() - started),
-    "result",
-  );
-  return storedResult(result, DEFAULT_MAX_PAYLOAD).value as Result;
+  try {
+    const result = await runHandler({
+      run,
+      services,
+      extras,
+      ctx,
+      given: () => readBack(toStorable(args ?? {}, "args", DEFAULT_MAX_PAYLOAD).value),
+      onMisfit: (cause) => Promise.reject(cause),
+      joinBatch: batch && joinBatch,
+    });
+    return readBack(storedResult(result, DEFAULT_MAX_PAYLOAD).value) as Result;
+  } finally {
+    extras.output?.end();
+  }
 }

@@ -74,12 +74,15 @@ export async function createTestQueue(options: TestQueueOptions = {}): Promise<T
     [Symbol.asyncDispose]: close,
     async runUntilIdle() {
       await client.submitter.flushed();
-      const worker = await WorkerProcess.start({
-        logLevel: "silent",
-        archive: false,
-        ...options,
-        ...database,
-      });
+      const worker = await WorkerProcess.start(
+        {
+          logLevel: "silent",
+          archive: false,
+          ...options,
+          ...database,
+        },
+        { alwaysReplays: true },
+      );
       await worker.untilIdle().finally(() => worker.stop(true));
     },
     async advanceTime(by) {

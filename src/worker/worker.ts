@@ -13,7 +13,7 @@ import { setArchived } from "../queue/journal/archive-state.ts";
 import { foldSomeCounts } from "../queue/journal/counts.ts";
 import { commandKey } from "../registry/registry.ts";
 import { checkCommands } from "./check-commands.ts";
-import { createServices, type Services, writeFor } from "./context/services.ts";
+import { createServices, markRow, type Services } from "./context/services.ts";
 import { Dispatcher } from "./dispatch/dispatcher.ts";
 import { Served } from "./dispatch/served.ts";
 import { checkEngine } from "./liveness/engine-check.ts";
@@ -22,6 +22,7 @@ import { LogWriter } from "./logging/log-writer.ts";
 import { createLogger } from "./logging/logger.ts";
 import { type OutcomeListener, Reporter } from "./logging/reporter.ts";
 import { resolveWorkerOptions, type WorkerOptions, type WorkerSettings } from "./options.ts";
+import { lingerBriefly } from "./replay/linger.ts";
 import { AbortedError, claimLost } from "./run/aborted-error.ts";
 import { execute } from "./run/execute.ts";
 import { OutcomeWriter } from "./run/outcome-writer.ts";
@@ -55,6 +56,13 @@ async function within(ms: number, work: Promise<unknown>, signal?: AbortSignal):
   await Promise.race([work, sleep(ms, undefined, { signal: done.signal }).catch(() => {})]).finally(stop);
 }
 
+/** What the executables and the test queue ask of a worker, beside its options. */
+export interface Hooks {
+  onOutcome?: OutcomeListener;
+  /** No run waits in memory, so that tests meet every replay that production could. */
+  alwaysReplays?: boolean;
+}
+
 /** Puts a worker's loops together, and starts and stops them in order. */
 export class WorkerProcess {
   readonly services: Services;
@@ -78,7 +86,12 @@ export class WorkerProcess {
   readonly #stopped = new AbortController();
   #stopping: Promise<void> | undefined;
 
-  private constructor(settings: WorkerSettings, log: Logger, onOutcome?: OutcomeListener, archive?: Archive) {
+  private constructor(
+    settings: WorkerSettings,
+    log: Logger,
+    { onOutcome, alwaysReplays }: Hooks,
+    archive?: Archive,
+  ) {
     const { maxTasks, maxPayloadBytes } = settings;
     const link = openQueueLink(settings.database, WORKER_CONNECT_POLICY);
     const reporter = new Reporter(log, onOutcome);
@@ -93,12 +106,22 @@ export class WorkerProcess {
 
     this.#settings = settings;
     this.#listener = new Link(settings.database, WORKER_CONNECT_POLICY);
-    this.services = { ...createServices(settings, link, log), logWriter };
+    const shared = createServices(settings, link, log);
+    const linger = lingerBriefly();
+    this.services = {
+      ...shared,
+      logWriter,
+      flushLog: (row) => logWriter.written(row, true),
+      linger: (...call) => (alwaysReplays || this.isStopping ? undefined : linger(...call)),
+    };
     this.#presence = new Presence(link, settings, log, () => {
       this.#runner.abandonAll(claimLost());
       onRoom();
     });
-    this.#outcomes = new OutcomeWriter(link, reporter, logWriter, onRoom);
+    this.#outcomes = new OutcomeWriter(link, reporter, logWriter, (rows) => {
+      for (const row of rows) shared.store.tellCallers(row);
+      onRoom();
+    });
     this.#threads = new ThreadPool(settings, this.services);
     this.#runner = new Runner({
       maxTasks,
@@ -106,7 +129,7 @@ export class WorkerProcess {
       outcomes: this.#outcomes,
       onRoom,
       mark: (run) =>
-        writeFor(run, this.services, {}).then(
+        markRow(run, this.services).then(
           () => {},
           (error) => void (run.reason ?? onError(error)),
         ),
@@ -160,7 +183,7 @@ export class WorkerProcess {
   }
 
   /** Fails for a wrong setting or an unreachable database. Once started, a worker reconnects for ever. */
-  static async start(options: WorkerOptions, onOutcome?: OutcomeListener): Promise<WorkerProcess> {
+  static async start(options: WorkerOptions, hooks: Hooks = {}): Promise<WorkerProcess> {
     const settings = resolveWorkerOptions(options);
     const { commands } = settings;
     checkCommands(commands);
@@ -170,7 +193,7 @@ export class WorkerProcess {
     const archive = settings.archive
       ? new (await import("../archive/archive.ts")).Archive(settings.archive, settings.database)
       : undefined;
-    const worker = new WorkerProcess(settings, log, onOutcome, archive);
+    const worker = new WorkerProcess(settings, log, hooks, archive);
     const { link } = worker.services;
     try {
       await link.connection(DEFAULT_CONNECT_POLICY);

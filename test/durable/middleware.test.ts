@@ -52,7 +52,7 @@ test("it sees bulk submits, workflows and children, and its finally runs when a 
   ]);
   const { commands } = await queue.listCommands();
   expect(submitted.toSorted()).toEqual(commands.map(({ commandId }) => commandId).toSorted());
-  expect(commands.map(({ priority }) => priority)).toEqual(Array(7).fill(3));
+  expect(commands.map(({ priority }) => priority)).toEqual(Array(6).fill(3));
   await expect.poll(() => open).toBe(0);
 });
 

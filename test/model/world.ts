@@ -105,18 +105,26 @@ export class World {
 
     const { ran, endsAt } = this.model.play(command);
     const real = { ran: [], endsAt: 0 };
+    const finish = async () => {
+      await this.guard(() => agree(`the run of ${command.label}`, real, { ran, endsAt }));
+      this.model.finish(command, endsAt);
+    };
     try {
       for (const [index, act] of args.acts.entries()) {
         if (act === "step") await ctx.step(`${index}`, () => real.ran.push(index));
-        else if (act === "sleep") await ctx.sleep(`${index}`, HOUR);
+        else if (act === "sleep" && index === endsAt) {
+          // A handler that goes to sleep is left where it is, and reaches no `finally`.
+          await finish();
+          await ctx.sleep(`${index}`, HOUR);
+          await this.guard(() => check(false, `${command.label} woke early`));
+        } else if (act === "sleep") await ctx.sleep(`${index}`, HOUR);
         else if (index === endsAt && act === "snooze") ctx.snooze(HOUR);
         else if (index === endsAt) throw act === "fatal" ? new PermanentError("fatal") : new Error("fail");
         real.endsAt++;
       }
       return { by: args.label };
     } finally {
-      await this.guard(() => agree(`the run of ${command.label}`, real, { ran, endsAt }));
-      this.model.finish(command, endsAt);
+      await finish();
     }
   }
 

@@ -103,7 +103,7 @@ async function serve(
       gracePeriod,
       logLevel: debug ? "debug" : undefined,
     },
-    probes?.record,
+    { onOutcome: probes?.record },
   );
   probes?.watch(worker);
   const { stop, stopped } = stopper(worker);

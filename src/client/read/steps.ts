@@ -1,17 +1,18 @@
 import type { Database } from "../../db/database.ts";
 import { type CommandId, idText } from "../../queue/ids.ts";
 import { mailboxId } from "../../queue/mail/mailboxes.ts";
-import { readAnswers, readMailbox } from "../../queue/mail/read-mail.ts";
+import { latestAnswers, type Mail, readMail } from "../../queue/mail/read-mail.ts";
 import { readStates } from "../../queue/read/read.ts";
-import { readSteps, type Step } from "../../queue/run-data/steps.ts";
+import { type Operation, readHistory } from "../../queue/run-data/history.ts";
 import { readClock } from "../../queue/time.ts";
+import { decodeValue } from "../../queue/values/codec.ts";
 import { notFound } from "./waiters.ts";
 
 /** One thing that a command has stored on its way. A step that is still at work has stored nothing yet. */
 export interface CommandStep {
-  /** The name that the handler gave it, or that of the message. */
+  /** The name that the handler gave it. For a message, its name; for a submit, that of its step or else of its command. */
   name: string;
-  /** From `ctx.step`, `ctx.sleep`, `ctx.call` or `ctx.callAll`, `ctx.receive`, and `ctx.submit` within a step. */
+  /** From `ctx.step`, `ctx.sleep`, `ctx.call` or `ctx.callAll`, `ctx.receive` and `ctx.submit`. */
   kind: "step" | "sleep" | "call" | "message" | "submit";
   /** It is `waiting` while a sleep, a call or a wait for a message is not over. */
   status: "waiting" | "completed" | "failed";
@@ -33,40 +34,47 @@ export interface CommandStep {
   refused?: string[];
 }
 
-async function progressOf(
-  db: Database,
-  id: CommandId,
-  { box = "", need = 0 }: Step,
-): Promise<Partial<CommandStep>> {
-  const mailbox = await readMailbox(db, mailboxId(id, box));
-  if (mailbox.count < need) return { status: "waiting", pending: need - mailbox.count };
-  const answers = [...(await readAnswers(db, mailbox.id, mailbox.letters)).values()];
+/** What a call's mailbox says of it, which may be ahead of what its handler has been told. */
+function progressOf({ need = 0 }: Operation, { count, letters }: Mail): Partial<CommandStep> {
+  if (count < need) return { status: "waiting", pending: need - count };
+  const answers = [...latestAnswers(letters).values()];
   const failure = answers.find(({ status }) => status !== "completed");
-  const ended = new Date(answers.reduce((last, { at }) => Math.max(last, at.getTime()), 0));
+  const ended = new Date(answers.reduce((last, { at }) => Math.max(last, at / 1000), 0));
   return { status: failure ? "failed" : "completed", errorMessage: failure?.message, ended, pending: 0 };
 }
 
-async function describe(db: Database, id: CommandId, step: Step, now: number): Promise<CommandStep> {
-  const { name, kind = "step", value, error, started, ended, wake_at: until, children = [], refused } = step;
-  const isWaiting = kind === "message" ? !ended : kind === "sleep" && Number(until) > now;
+function describe(operation: Operation, now: number): CommandStep {
+  const { name, kind, value, error, started, wake_at: until, children = [], refused } = operation;
+  const ended = kind === "sleep" && (operation.ended || Number(until) <= now) ? until : operation.ended;
   return {
     name,
     kind,
-    status: error !== undefined ? "failed" : isWaiting ? "waiting" : "completed",
-    value,
+    status: error !== undefined ? "failed" : ended ? "completed" : "waiting",
+    value: value === undefined ? undefined : decodeValue(value),
     errorMessage: error,
     started,
-    ended: kind === "sleep" && !isWaiting ? until : ended,
+    ended,
     until,
     children: children.map(idText),
     refused: refused?.map(({ problem }) => problem),
-    ...(kind === "call" && (step.letters ? { pending: 0 } : await progressOf(db, id, step))),
+    ...(kind === "call" && { pending: 0 }),
   };
 }
 
 /** A command's stored steps, in the order in which they began. */
 export async function listSteps(db: Database, id: CommandId): Promise<CommandStep[]> {
-  const [[state], steps, now] = await Promise.all([readStates(db, [id]), readSteps(db, id), readClock(db)]);
+  const [[state], history, now] = await Promise.all([
+    readStates(db, [id]),
+    readHistory(db, id, true),
+    readClock(db),
+  ]);
   if (!state) throw notFound(idText(id));
-  return Promise.all(steps.map((step) => describe(db, id, step, now / 1000)));
+  const operations = history.list().filter(({ kind, ended }) => ended || !["step", "submit"].includes(kind));
+  const calls = operations.filter(({ kind, ended }) => kind === "call" && !ended);
+  const { mail } = await readMail(
+    db,
+    calls.map(({ box = "", need = 0 }) => ({ id: mailboxId(id, box), need })),
+  );
+  const progress = new Map(calls.map((call, index) => [call, progressOf(call, mail[index] as Mail)]));
+  return operations.map((operation) => ({ ...describe(operation, now / 1000), ...progress.get(operation) }));
 }

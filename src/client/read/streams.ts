@@ -4,9 +4,10 @@ import type { Link } from "../../db/connection/link.ts";
 import { resend } from "../../db/connection/resend.ts";
 import { Feed } from "../../db/live/feed.ts";
 import { ConnectionError, SurrealCommandsError } from "../../errors.ts";
+import { onceSubmitted } from "../../handler-scope.ts";
 import { type CommandId, idText } from "../../queue/ids.ts";
 import { readRows } from "../../queue/read/read.ts";
-import { type Chunk, readChunks, watchChunks } from "../../queue/run-data/run-writes.ts";
+import { type Chunk, readChunks, watchChunks } from "../../queue/run-data/chunks.ts";
 import type { CommandResult } from "../../registry/command-result.ts";
 import { notFound, type Waiters, type waitOptionsSchema } from "./waiters.ts";
 
@@ -52,7 +53,7 @@ export class Streams {
       async (connection, count) => [
         await watchChunks(connection, (id) => {
           count();
-          notify(idText(id));
+          notify(id);
         }),
       ],
       notify,
@@ -77,15 +78,16 @@ export class Streams {
   async *readChunks(
     id: CommandId,
     options: z.output<typeof waitOptionsSchema>,
-    seen?: [run: number, position: number],
+    seen?: [stream: number, position: number],
   ): AsyncGenerator<Chunk, CommandResult> {
     options.signal?.throwIfAborted();
-    const [row] = await resend(() => readRows(this.#link, [id]));
+    const [row] = await onceSubmitted([idText(id)], () => resend(() => readRows(this.#link, [id])));
     // An abort during that read came before the listener below.
     options.signal?.throwIfAborted();
     if (!row) throw notFound(idText(id));
-    // Runs that are already over and were not the last have nothing to say about the result.
-    let after: [number, number] = [Number(row.started ?? 0) + (row.status === "new" ? 1 : 0), -1];
+    // Attempts that are already over and were not the last have nothing to say about the result.
+    const stream = row.stream_start?.getTime() ?? Number(row.started ?? 0) + (row.status === "new" ? 1 : 0);
+    let after: [number, number] = [stream, -1];
     if (seen && seen[0] >= after[0]) after = seen;
 
     const reader: Reader = { id: idText(id), news: new AbortController() };

@@ -88,7 +88,7 @@ export class Waiters {
   }
 
   wait(id: CommandId, options: z.output<typeof waitOptionsSchema>): Promise<CommandResult> {
-    return waitWithoutSlot(this.#wait(id, options));
+    return waitWithoutSlot(idText(id), () => this.#wait(id, options));
   }
 
   async #wait(

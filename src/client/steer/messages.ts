@@ -7,7 +7,7 @@ import { messageOf, SurrealCommandsError, ValidationError } from "../../errors.t
 import { batchSize } from "../../queue/groups.ts";
 import { newKey, parseCommandId } from "../../queue/ids.ts";
 import { type Message, type Receipt, send } from "../../queue/lifecycle/send.ts";
-import { toStorable } from "../../queue/storable.ts";
+import { toStorable } from "../../queue/values/storable.ts";
 import { shortText } from "../../registry/options/submit-options.ts";
 import { jsonValidator } from "../../registry/validation/from-json.ts";
 import { validate } from "../../registry/validation/validate.ts";

@@ -6,8 +6,8 @@ import { chunks } from "../../queue/groups.ts";
 import { type CommandId, idText } from "../../queue/ids.ts";
 import { retry } from "../../queue/lifecycle/retry.ts";
 import { readRows } from "../../queue/read/read.ts";
-import { readSteps } from "../../queue/run-data/steps.ts";
-import { toStorable } from "../../queue/storable.ts";
+import { readHistory } from "../../queue/run-data/history.ts";
+import { toStorable } from "../../queue/values/storable.ts";
 import { registry } from "../../registry/registry.ts";
 import { validate } from "../../registry/validation/validate.ts";
 import { cannotSubmit } from "../submit/drafts.ts";
@@ -29,7 +29,7 @@ const optionsSchema = z
   });
 
 async function checkStep(db: Database, id: CommandId, name: string): Promise<void> {
-  const steps = await readSteps(db, id);
+  const steps = (await readHistory(db, id)).list();
   const action = `Cannot retry ${idText(id)} from the step ${JSON.stringify(name)}`;
   const step = steps.find((step) => step.name === name);
   const names = [...new Set(steps.map(({ name }) => JSON.stringify(name)))].slice(0, 20).join(", ");

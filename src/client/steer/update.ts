@@ -5,7 +5,7 @@ import type { Database } from "../../db/database.ts";
 import { FromNow } from "../../queue/change/computed.ts";
 import { type CommandId, idText } from "../../queue/ids.ts";
 import { update } from "../../queue/lifecycle/update.ts";
-import { toStorable } from "../../queue/storable.ts";
+import { toStorable } from "../../queue/values/storable.ts";
 import { submitOptionsSchema } from "../../registry/options/submit-options.ts";
 import { notFound } from "../read/waiters.ts";
 import { LARGE_ARGS } from "../submit/drafts.ts";

@@ -3,7 +3,7 @@ import { ConfigError, messageOf, ValidationError } from "../../errors.ts";
 import { newCommandId } from "../../queue/ids.ts";
 import type { Draft } from "../../queue/lifecycle/draft.ts";
 import { uniqueId } from "../../queue/lifecycle/unique.ts";
-import { toStorable } from "../../queue/storable.ts";
+import { toStorable } from "../../queue/values/storable.ts";
 import {
   type FollowUp,
   type SubmitOptions,

@@ -20,6 +20,8 @@ export interface QueryLogEntry {
 
 /** The sole use of one pooled connection, until `release()`. Any use after that throws. */
 export class Lease implements Database {
+  /** @internal */
+  afterRelease: (() => void) | undefined;
   #connection: Connection | undefined;
   readonly #onRelease: () => void;
   readonly #log: ((query: QueryLogEntry) => void) | undefined;
@@ -104,6 +106,7 @@ export class Lease implements Database {
     if (!this.#connection) return;
     this.#connection = undefined;
     this.#onRelease();
+    this.afterRelease?.();
   }
 
   /** Releases the lease at the end of an `await using` block. */

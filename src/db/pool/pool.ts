@@ -5,6 +5,7 @@ import { readSourceFile } from "../../config/text-file.ts";
 import { formatDuration } from "../../config/time-units.ts";
 import { retryConflicts } from "../../conflict.ts";
 import { ClosedError, TimeoutError } from "../../errors.ts";
+import { runningHandler } from "../../handler-scope.ts";
 import { connect } from "../connection/connect.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Database, Variables } from "../database.ts";
@@ -13,6 +14,7 @@ import { type Batchable, type BatchResults, runBatch } from "../writes/batch.ts"
 import { retryDefinitions } from "../writes/retry-definitions.ts";
 import { beginTransaction, settle, type Transaction } from "../writes/transaction.ts";
 import { Lease, type QueryLogEntry } from "./lease.ts";
+import { during, lendTo } from "./loan.ts";
 import { type PoolOptions, type PoolSettings, poolOptionsSchema, poolTuningSchema } from "./pool-options.ts";
 import { noCounts, type PoolStats } from "./pool-stats.ts";
 
@@ -56,6 +58,11 @@ export class Pool implements Database {
 
   /** Waits for a connection. Release it, or declare it with `await using`. */
   acquire(): Promise<Lease> {
+    const run = runningHandler();
+    return run ? lendTo(run, this.#acquire()) : this.#acquire();
+  }
+
+  #acquire(): Promise<Lease> {
     if (this.#closing) return Promise.reject(new ClosedError("The pool is closed."));
     if (this.#timers.length === 0) this.#startUpkeep();
     return new Promise((resolve, reject) => {
@@ -71,21 +78,16 @@ export class Pool implements Database {
   }
 
   /** Runs `work` with a connection of its own, and releases it afterwards. */
-  async lease<T>(work: (lease: Lease) => T | Promise<T>): Promise<T> {
-    const lease = await this.acquire();
-    try {
-      return await work(lease);
-    } finally {
-      lease.release();
-    }
+  lease<T>(work: (lease: Lease) => T | Promise<T>): Promise<T> {
+    return during(this.acquire(), work);
   }
 
   query<T extends unknown[] = unknown[]>(query: BoundQuery | string, variables?: Variables): Promise<T> {
-    return this.lease((lease) => lease.query<T>(query, variables));
+    return during(this.#acquire(), (lease) => lease.query<T>(query, variables));
   }
 
   dialect(): Promise<Dialect> {
-    return this.lease((lease) => lease.dialect());
+    return during(this.#acquire(), (lease) => lease.dialect());
   }
 
   /** Opens a transaction, which holds a connection until it ends. Needs SurrealDB 3. */

@@ -22,6 +22,8 @@ export class Transaction implements Database {
   #state: "open" | "committed" | "rolled back" | "ended" = "open";
   #queue: Promise<unknown> = Promise.resolve();
   #failure: Error | undefined;
+  /** @internal Throws if the code that is executing may not use it. */
+  checkUse: (() => void) | undefined;
 
   /** @internal */
   constructor(host: TransactionHost, id: Uuid, onEnd: () => void) {
@@ -41,6 +43,7 @@ export class Transaction implements Database {
     variables?: Variables,
   ): Promise<T> {
     this.#assertOpen();
+    this.checkUse?.();
     const result = this.#queue.then(() => this.#host.send<T>(query, variables, this.#id));
     this.#queue = result.catch((error) => {
       // The engine keeps whatever a failed statement had written so far.

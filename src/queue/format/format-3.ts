@@ -9,6 +9,7 @@ import { readClock } from "../time.ts";
 import { setTimers } from "../waiting/timers.ts";
 import type { Stage } from "./convert.ts";
 import { FORMAT } from "./format-check.ts";
+import { TO_HISTORIES } from "./histories.ts";
 import { dropRepeats } from "./repeats.ts";
 import { walkTable } from "./walk-table.ts";
 
@@ -100,13 +101,6 @@ const totals = rewrite<{ spells?: unknown; at?: number }>(
   ({ spells, at }, now) => (spells ? undefined : { spells: [[0, now]], at: at ?? 0, format: FORMAT }),
 );
 
-// Their order is not known, so they share the position before the first.
-const steps = rewrite<{ position?: number; wake_at?: Date }>(
-  "command_step",
-  "position, wake_at",
-  ({ position, wake_at }) => (position === undefined ? { position: 0, kind: wake_at && "sleep" } : undefined),
-);
-
 const schedules = rewrite<{ recent?: RecordId[]; last_command?: RecordId }>(
   "command_schedule",
   "recent, last_command",
@@ -129,7 +123,7 @@ export const TO_FORMAT_3: readonly Stage[] = [
   workers,
   logEntries,
   totals,
-  steps,
+  ...TO_HISTORIES,
   schedules,
   dropRepeatsOnce,
 ];

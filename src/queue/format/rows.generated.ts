@@ -42,6 +42,7 @@ export interface Command {
     parent: number;
     to: (string | number)[];
   }[];
+  left_run?: Date;
   left_to?: string;
   name: string;
   on_failure?: {
@@ -75,6 +76,7 @@ export interface Command {
   settled?: "completed" | "failed";
   started?: Date;
   status?: "new" | "running" | "completed" | "failed" | "canceled";
+  stream_start?: Date;
   submitted_by?: RecordId<"command">;
   tags?: unknown[];
   tenant?: string;
@@ -83,11 +85,6 @@ export interface Command {
   updated?: Date;
   user?: string;
   wait_reason?: "delayed" | "backoff" | "snoozed" | "blocked" | "child" | "message" | "ordered";
-}
-
-export interface CommandChunk {
-  readonly id: RecordId<"command_chunk">;
-  value?: unknown;
 }
 
 export interface CommandCursor {
@@ -182,25 +179,41 @@ export interface CommandSignal {
 
 export interface CommandStep {
   readonly id: RecordId<"command_step">;
+  after?: number;
   box?: string;
   children?: RecordId<"command">[];
+  drops?: string[];
   ended?: Date;
-  ended_after?: number;
   error?: string;
-  kind?: "sleep" | "call" | "message" | "submit";
-  launches?: number;
+  input?: string;
+  key?: string;
+  kind?: "step" | "sleep" | "call" | "message" | "submit";
+  lag?: number;
   letter?: number;
   letters?: number;
-  name: string;
+  name?: string;
   need?: number;
-  position: number;
+  output?: {
+    chunks: number;
+    lines: number;
+    reports: number;
+    stream: number;
+  };
+  parsed?: string;
+  position?: number;
   refused?: {
     letter: number;
     problem: string;
   }[];
+  reopens?: string[];
+  run: Date;
+  skips?: string[];
   started?: Date;
-  value?: unknown;
+  thrown?: string;
+  unplaced?: boolean;
+  value?: string;
   wake_at?: Date;
+  within?: string[];
 }
 
 export interface CommandTenant {

@@ -74,6 +74,10 @@ export const Commands = model(
         scheduled_for: z.date(),
         expires_at: z.date(),
         retried_at: z.date(),
+        // When the last run was claimed that the handler left by an error or a snooze. Its failed steps run again.
+        left_run: z.date(),
+        // When the first run of this attempt was claimed, once there is another. Its chunks are filed under that.
+        stream_start: z.date(),
         // Its `keep` has passed if it has not changed since this time. It stays only for its dependants.
         overdue: z.date(),
         unique: field.reference("command_unique"),
@@ -205,36 +209,53 @@ export const Notices = model("command_signal", { version: z.string() }, schemale
 
 export const Cursors = model("command_cursor", { after: z.array(z.unknown()) }, schemaless);
 
-export const Chunks = model("command_chunk", { value: z.unknown().optional() }, schemaless);
-
-/** A step, a sleep, a call, a wait for a message, or a submit within a step. */
+/** The entries of commands' histories. One with a `name` says that an operation began or ended, or what it saw between. */
 export const Steps = model(
   "command_step",
   {
-    name: z.string(),
-    // Counts up in the order in which the command began them. Steps whose order is not known share one.
-    position: z.int(),
+    // When the run that wrote it was claimed.
+    run: z.date(),
     ...z
       .object({
-        value: z.unknown(),
-        // When a sleep ends, or a wait for a message gives up.
-        wake_at: z.date(),
-        kind: z.enum(["sleep", "call", "message", "submit"]),
+        name: z.string(),
+        kind: z.enum(["step", "sleep", "call", "message", "submit"]),
+        // What tells apart messages and submits, which share names.
+        key: z.string(),
+        // The steps that it lies in, outermost first.
+        within: z.array(z.string()),
+        // Counts up in the order in which operations began. Those whose order is not known share one.
+        position: z.int(),
+        // The last entry that the handler had been told of when it began.
+        after: z.int(),
+        // If it began after something that no history records, how many milliseconds into its run.
+        lag: z.int(),
         started: z.date(),
         ended: z.date(),
-        // The position of the last step that had begun when this one failed.
-        ended_after: z.int(),
+        // In the text of `values/codec.ts`: a step's result or a message, and what a step threw.
+        value: z.string(),
+        thrown: z.string(),
         error: z.string(),
+        // When a sleep ends, or a wait for a message gives up.
+        wake_at: z.date(),
         children: z.array(commandId),
-        launches: z.int(),
-        // A call's mailbox, and its count once all children have answered.
+        // A call's mailbox, its count once all children have answered, and how many letters it had then.
         box: z.string(),
         need: z.int(),
-        // How many letters a call had read when it saw a failure. A replay reads no further.
         letters: z.int(),
         // The letter that a wait for a message took, and those that it passed over.
         letter: z.int(),
         refused: z.array(z.object({ letter: z.int(), problem: z.string() })),
+        // It is not known which step, if any, this wait for a message lies in.
+        unplaced: z.boolean(),
+        // What a schema made of a message that is stored as it was sent, and of the command's arguments.
+        parsed: z.string(),
+        input: z.string(),
+        // The stream of chunks, and how many of those, of log lines and of progress reports came before this entry.
+        output: z.object({ stream: z.int(), chunks: z.int(), lines: z.int(), reports: z.int() }),
+        // The keys of operations that are to run again, that are discarded, or that the handler no longer begins.
+        reopens: z.array(z.string()),
+        drops: z.array(z.string()),
+        skips: z.array(z.string()),
       })
       .partial().shape,
   },

@@ -1,6 +1,7 @@
 import type { Database } from "../../db/database.ts";
 import { transact } from "../change/transact.ts";
 import { groupBy } from "../groups.ts";
+import { breakCycles } from "../mail/cycles.ts";
 import { issueTickets, unpack } from "../waiting/tickets.ts";
 import type { Timer, TimerId } from "../waiting/timers.ts";
 import { expireIfLate } from "./cancel.ts";
@@ -36,6 +37,10 @@ export async function fireTimers(db: Database, ids: readonly TimerId[], early = 
       expireIfLate(change, row);
       change.review(row);
     }
+    await breakCycles(
+      change,
+      timers.flatMap(({ cycles = [] }) => cycles),
+    );
     await discard(
       change,
       timers.flatMap(({ discard = [] }) => discard),

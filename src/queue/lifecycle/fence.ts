@@ -1,7 +1,7 @@
 import { RecordId } from "surrealdb";
 import type { Database } from "../../db/database.ts";
 import { type Change, type Head, statusOf } from "../change/change.ts";
-import { type TransactOptions, transact } from "../change/transact.ts";
+import { type Committed, type TransactOptions, transact } from "../change/transact.ts";
 import type { ClaimedRow } from "../row.ts";
 
 /** Who may write a run's outcome: a claim's token, and the revision whose place it took. */
@@ -28,10 +28,10 @@ export async function asClaimant<Value>(
   rows: readonly ClaimedRow[],
   plan: (change: Change, heads: (Head | undefined)[]) => Value | Promise<Value>,
   options?: TransactOptions,
-): Promise<Value> {
+): Promise<Committed<Value>> {
   let heads: (Head | undefined)[] = [];
   let owned: boolean[] = [];
-  const { value } = await transact(
+  const committed = await transact(
     db,
     async (change) => {
       heads = change.isHopeful
@@ -50,9 +50,10 @@ export async function asClaimant<Value>(
     row.status = head.status;
     if (head.has_parts) row.has_parts = true;
     if (head.has_calls) row.has_calls = true;
+    if (head.stream_start) row.stream_start = head.stream_start;
     if (head.fail_on_crash) row.fail_on_crash = true;
   }
-  return value;
+  return committed;
 }
 
 /** One of a worker's numbered records, and the number of a request that writes it. */

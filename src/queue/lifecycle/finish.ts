@@ -43,6 +43,10 @@ function patchOf(row: Head, outcome: Outcome): RowPatch {
   if (progress !== undefined) patch.progress = progress;
   if (delay !== undefined) patch.run_at = new FromNow(delay);
   else if (awaits) patch.run_at = undefined;
+  if (status !== "new") return patch;
+  // A wake goes on with the stream of chunks, and a new attempt starts another.
+  patch.stream_start = waitReason === "backoff" ? undefined : (row.stream_start ?? row.started);
+  if (row.has_parts && !outcome.isPause) patch.left_run = row.started;
   return patch;
 }
 
@@ -128,8 +132,10 @@ export async function finishWith(
 ): Promise<boolean> {
   // On a copy: in the handler's transaction nothing is stored until that commits.
   return (
-    (await asClaimant(db, [{ ...ending.row }], (change, heads) => plan(change, heads, [ending]), {
-      queries,
-    })) > 0
+    (
+      await asClaimant(db, [{ ...ending.row }], (change, heads) => plan(change, heads, [ending]), {
+        queries,
+      })
+    ).value > 0
   );
 }

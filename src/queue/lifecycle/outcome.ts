@@ -18,6 +18,8 @@ export interface Outcome extends Pick<CommandRow, "id"> {
   delay?: number;
   /** For `new`: the mail that ends its wait, before the delay if there is one. */
   awaits?: CommandRow["awaits"];
+  /** For `new`: the handler has not ended, so the next run is to see all that this one saw. */
+  isPause?: boolean;
   progress?: unknown;
   followUp?: Draft;
   /** Delete the row instead of storing the success. */

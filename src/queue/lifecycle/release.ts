@@ -15,6 +15,7 @@ export function handBack(change: Change, row: Head, cause: "crash" | "release"):
     updated: AT_COMMIT,
     fail_on_crash: undefined,
     wait_reason: row.wait_reason === "blocked" ? undefined : row.wait_reason,
+    ...(row.status === "running" && row.has_parts && { stream_start: row.stream_start ?? row.started }),
     ...(cause === "crash" && { crashes: (row.crashes ?? 0) + 1, crashed: row.crashed || row.fail_on_crash }),
   });
 }

@@ -3,9 +3,9 @@ import type { Change, Head } from "../change/change.ts";
 import { AT_COMMIT } from "../change/computed.ts";
 import { transact } from "../change/transact.ts";
 import { type CommandId, idText } from "../ids.ts";
+import { dropStepsFrom } from "../run-data/amend.ts";
 import { deleteFrom } from "../run-data/remove.ts";
-import { dropStepsFrom } from "../run-data/steps.ts";
-import type { Storable } from "../storable.ts";
+import type { Storable } from "../values/storable.ts";
 import { isStopped, settleDependencies } from "../waiting/dependencies.ts";
 import { heldBy, type KeyState, readKeys, takeKey, writeKeys } from "./unique.ts";
 
@@ -41,6 +41,7 @@ function revive(change: Change, row: Head, args: Storable | undefined): void {
     result: undefined,
     error_message: undefined,
     progress: undefined,
+    stream_start: undefined,
     expires_at: undefined,
     crashes: undefined,
     crashed: undefined,

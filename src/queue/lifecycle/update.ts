@@ -1,10 +1,11 @@
 import type { Database } from "../../db/database.ts";
 import { ValidationError } from "../../errors.ts";
 import { type Change, type Head, type RowPatch, statusOf } from "../change/change.ts";
-import { AT_COMMIT, COMMIT_TIME, FromNow, type Time } from "../change/computed.ts";
+import { AT_COMMIT, FromNow, type Time } from "../change/computed.ts";
 import { transact } from "../change/transact.ts";
 import { type CommandId, idText } from "../ids.ts";
 import type { CommandRow } from "../row.ts";
+import { moveSleeps } from "../run-data/amend.ts";
 import { deleteFrom } from "../run-data/remove.ts";
 import { pinPlace } from "../steering/pin-place.ts";
 
@@ -16,20 +17,13 @@ export interface Update {
   edit?: Pick<CommandRow, "args" | "args_bytes">;
 }
 
-function reschedule(change: Change, row: Head, due: Time): RowPatch {
+async function reschedule(change: Change, row: Head, due: Time): Promise<RowPatch> {
   const isAhead = (time: unknown): boolean =>
     time instanceof FromNow ? time.ms > 0 : time instanceof Date && time.getTime() * 1000 > change.now;
   // One that is ready already would only lose its turn.
   if (!isAhead(due) && !isAhead(row.run_at)) return {};
-  if (row.wait_reason === "snoozed" && row.has_parts) {
-    // Or its handler would wake only to find its sleep unfinished, and go back to it.
-    const { writes } = change;
-    const wake = due instanceof FromNow ? due.text(writes.bind(due.operand)) : writes.bind(due);
-    const id = writes.bind(row.id);
-    writes.run(
-      `UPDATE command_step:[${id}, NONE]..[${id}, {}] SET wake_at = ${wake} WHERE kind != 'message' AND wake_at > ${COMMIT_TIME} RETURN NONE`,
-    );
-  }
+  // Or its handler would wake only to find its sleep unfinished, and go back to it.
+  if (row.wait_reason === "snoozed" && row.has_parts) await moveSleeps(change, row.id, due);
   return { run_at: due, wait_reason: row.wait_reason ?? "delayed" };
 }
 
@@ -61,9 +55,15 @@ export async function update(
     if (edit) startOver(change, row);
     change.move(row, {
       updated: AT_COMMIT,
-      ...(due && reschedule(change, row, due)),
+      ...(due && (await reschedule(change, row, due))),
       ...(priority !== undefined && { priority: priority || undefined }),
-      ...(edit && { ...edit, inputs: undefined, refused_by: undefined, left_to: undefined }),
+      ...(edit && {
+        ...edit,
+        inputs: undefined,
+        refused_by: undefined,
+        left_to: undefined,
+        stream_start: undefined,
+      }),
     });
     return true;
   });

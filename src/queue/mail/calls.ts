@@ -7,7 +7,8 @@ import { type CommandId, idText } from "../ids.ts";
 import { cancelRow } from "../lifecycle/cancel-row.ts";
 import { endOf, scanRanges } from "../ranges.ts";
 import type { CommandRow } from "../row.ts";
-import { setTimers } from "../waiting/timers.ts";
+import { ENTRIES } from "../run-data/entries.ts";
+import { lookForCycles, setTimers } from "../waiting/timers.ts";
 import { type Answer, Mailboxes, type MailboxId, type OpenMailbox } from "./mailboxes.ts";
 
 const REMOVED = "It was removed.";
@@ -20,6 +21,7 @@ export async function attachChildren(
 ): Promise<number> {
   const ids = [...new Map(children.map((id) => [idText(id), id])).values()];
   const gone: Answer[] = [];
+  const shared: CommandId[] = [];
   let added = 0;
   for (const [index, row] of (await change.rows(ids)).entries()) {
     if (row?.callers?.some((caller) => caller.equals(mailbox.id))) continue;
@@ -28,11 +30,15 @@ export async function attachChildren(
     else {
       change.touch(row, { callers: [...(row.callers ?? []), mailbox.id] });
       // It keeps its revision, since it may be running. This is what its worker's commit then finds changed.
-      if (!change.isCreated(row)) change.touch(row, { counted_by: change.key });
+      if (!change.isCreated(row)) {
+        change.touch(row, { counted_by: change.key });
+        shared.push(row.id);
+      }
       change.review(row);
     }
   }
   if (gone.length > 0) change.open(Mailboxes).post(mailbox, { answers: gone });
+  lookForCycles(change.writes, shared);
   return added;
 }
 
@@ -86,6 +92,17 @@ export async function answerCallers(change: Change, rows: readonly Head[]): Prom
   }
 }
 
+/** For each of these commands, the children of its calls. */
+export async function childrenOf({ db }: Change, callers: readonly Head[]): Promise<CommandId[][]> {
+  const { pages } = await scanRanges<{ children?: CommandId[] }>(
+    db,
+    ENTRIES,
+    "IF box { children } AS children",
+    callers.map(({ id }) => ({ after: [id], before: endOf([id]), limit: 2 ** 31 - 1 })),
+  );
+  return pages.map((entries) => entries.flatMap(({ children = [] }) => children));
+}
+
 /** Cancels the children of callers that were canceled or deleted, except those that someone else waits for too. */
 export async function cancelChildren(change: Change, rows: readonly Head[]): Promise<void> {
   const callers = rows.filter(
@@ -93,13 +110,7 @@ export async function cancelChildren(change: Change, rows: readonly Head[]): Pro
       row.has_calls && (row.status === "canceled" || (change.isRemoved(row) && !isFinished(statusOf(row)))),
   );
   if (callers.length === 0) return;
-  const { pages } = await scanRanges<{ children?: CommandId[] }>(
-    change.db,
-    "command_step",
-    "children",
-    callers.map(({ id }) => ({ after: [id], before: endOf([id]), limit: 2 ** 31 - 1 })),
-  );
-  const lists = pages.map((steps) => steps.flatMap(({ children = [] }) => children));
+  const lists = await childrenOf(change, callers);
   await change.rows(lists.flat());
   for (const [index, { id }] of callers.entries())
     for (const child of await change.rows(lists[index] ?? []))

@@ -27,12 +27,16 @@ export interface Answer {
   status: Extract<CommandStatus, "completed" | "failed" | "canceled">;
   result?: unknown;
   message?: string;
+  /** The child goes on, and the call no longer waits for it. */
+  isDetached?: boolean;
 }
 
 /** One message, or the answers of the children that ended in one transaction. */
 export interface Letter {
   id: RecordId<typeof MAIL, [owner: CommandId, box: string, number: number]>;
   at: Date;
+  /** Orders the letters of one transaction, whatever their mailboxes. */
+  turn?: number;
   value?: unknown;
   answers?: Answer[];
 }
@@ -54,6 +58,7 @@ export interface OpenMailbox extends Mailbox {
 export class Mailboxes {
   readonly #change: Change;
   readonly #open = new Map<string, OpenMailbox>();
+  #posted = 0;
 
   constructor(change: Change) {
     this.#change = change;
@@ -79,7 +84,8 @@ export class Mailboxes {
   post(mailbox: OpenMailbox, content: Pick<Letter, "value" | "answers">): void {
     mailbox.count += content.answers?.length ?? 1;
     mailbox.isChanged = true;
-    this.#change.writes.insert({ id: letterId(mailbox.id, ++mailbox.letters), at: AT_COMMIT, ...content });
+    const id = letterId(mailbox.id, ++mailbox.letters);
+    this.#change.writes.insert({ id, at: AT_COMMIT, turn: this.#posted++, ...content });
   }
 
   /** Makes due the commands whose mail has come. */

@@ -1,50 +1,67 @@
-import type { Change, Head } from "../change/change.ts";
-import type { CommandId } from "../ids.ts";
-import type { Draft } from "../lifecycle/draft.ts";
+import type { Database } from "../../db/database.ts";
+import { Change, type Head } from "../change/change.ts";
+import { readDefaults } from "../cluster/defaults.ts";
+import { type CommandId, idText } from "../ids.ts";
+import { cancelRow } from "../lifecycle/cancel-row.ts";
+import { createFrom, type Draft } from "../lifecycle/draft.ts";
 import { addSubmissions } from "../lifecycle/submit.ts";
 import { attachChildren } from "../mail/calls.ts";
 import { Mailboxes, mailboxId, type OpenMailbox } from "../mail/mailboxes.ts";
-import type { Step } from "./steps.ts";
+import type { NewEntry } from "./entries.ts";
 
-/** Children that a run submits in one transaction with the step that lists them, and so only once. */
+/** Children that a run submits in one transaction with the entry that lists them, and so only once. */
 export interface Launch {
-  /** As it is stored before, if it is. A call has a `box`. */
-  step: Step;
   drafts: readonly Draft[];
-  /** Which of the step's children they replace. Absent for its first launch. */
+  /** For a call that is retried: which of its entry's children they replace. */
   replacing?: readonly number[];
 }
 
-/** Adds launches to a change, and returns their steps as stored. One that has been stored already is not repeated. */
+/** What a submit would come to now. */
+export interface Foreseen {
+  /** Its own, or that of the command which has its unique key. */
+  id: CommandId;
+  key?: string;
+  isDebounced?: boolean;
+}
+
+export async function foresee(db: Database, given: Draft): Promise<Foreseen> {
+  // A change that is never committed.
+  const change = new Change(db, false);
+  const draft = (await readDefaults(change, [given]))(given);
+  const [ids] = draft.unique ? await addSubmissions(change, [{ drafts: [draft] }]) : [];
+  return { id: ids?.[0] ?? draft.id, key: draft.unique && idText(draft.unique), isDebounced: draft.debounce };
+}
+
+/** A step's work was given this id, and another command has taken the key since. The id must still lead somewhere. */
+function addDuplicate(change: Change, { unique, lacks, ...draft }: Draft, holder: CommandId): void {
+  const reason = `It was not needed, since ${idText(holder)} has its unique key.`;
+  cancelRow(change, createFrom(change, draft), reason);
+}
+
+/** Adds launches to a change, and returns their entries with the children. A call's entry has a `box`. */
 export async function addLaunches(
   change: Change,
-  launches: readonly (Launch & { parent: Head })[],
-): Promise<Step[]> {
-  const found = change.isHopeful ? [] : await change.read<Step>(launches.map(({ step }) => step.id));
-  const steps = launches.map(({ step }, index) =>
-    found[index] && found[index].launches !== step.launches ? found[index] : undefined,
-  );
-  const due = [...launches.entries()].filter(([index]) => !steps[index]);
+  launches: readonly (Launch & { entry: NewEntry; parent: Head })[],
+): Promise<NewEntry[]> {
   const answers = await addSubmissions(
     change,
-    due.map(([, { drafts }]) => ({ drafts })),
+    launches.map(({ drafts }) => ({ drafts })),
   );
-  for (const [at, [index, { parent, step: before, replacing }]] of due.entries()) {
-    const ids = answers[at] as CommandId[];
-    const children = replacing ? [...(before.children ?? [])] : ids;
+  const entries: NewEntry[] = [];
+  for (const [index, { parent, entry: given, drafts, replacing }] of launches.entries()) {
+    const ids = answers[index] as CommandId[];
+    const children = replacing ? [...(given.children ?? [])] : (given.children ?? ids);
     for (const [which, position] of replacing?.entries() ?? []) children[position] = ids[which] as CommandId;
-    const step = { ...before, children, launches: (before.launches ?? 0) + 1 };
-    if (step.box) {
-      const [mailboxes, id] = [change.open(Mailboxes), mailboxId(parent.id, step.box)];
-      const [mailbox] = replacing ? await mailboxes.load([id]) : [mailboxes.create(id)];
-      step.need = (step.need ?? 0) + (await attachChildren(change, mailbox as OpenMailbox, ids));
+    const entry = { ...given, children };
+    const [[draft], [id], [promised]] = [drafts, ids, children];
+    if (entry.box) {
+      const [mailboxes, box] = [change.open(Mailboxes), mailboxId(parent.id, entry.box)];
+      const [mailbox] = replacing ? await mailboxes.load([box]) : [mailboxes.create(box)];
+      entry.need = (entry.need ?? 0) + (await attachChildren(change, mailbox as OpenMailbox, ids));
       // Always written, so that a cancel at this moment conflicts, and then finds these children.
       change.move(parent, { has_calls: true });
-    }
-    change.writes.expect(step.id, { launches: before.launches });
-    if (replacing) change.writes.delete(step.id);
-    change.writes.insert(step);
-    steps[index] = step;
+    } else if (draft && id && promised === draft.id && id !== draft.id) addDuplicate(change, draft, id);
+    entries.push(entry);
   }
-  return steps as Step[];
+  return entries;
 }

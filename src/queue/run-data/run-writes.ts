@@ -1,99 +1,110 @@
-import { RecordId } from "surrealdb";
-import type { Connection } from "../../db/connection/connection.ts";
+import type { BoundQuery } from "surrealdb";
 import type { Database } from "../../db/database.ts";
-import type { Subscription } from "../../db/live/subscription.ts";
-import type { Head } from "../change/change.ts";
-import type { Fields } from "../change/record-statements.ts";
-import { Chunks } from "../format/tables.ts";
-import type { CommandId } from "../ids.ts";
+import type { Change, Head } from "../change/change.ts";
+import { FromNow } from "../change/computed.ts";
+import { transact } from "../change/transact.ts";
 import { asClaimant, isOwned, markRunning } from "../lifecycle/fence.ts";
-import { endOf } from "../ranges.ts";
 import type { ClaimedRow, CommandRow } from "../row.ts";
+import type { Chunk } from "./chunks.ts";
+import type { Entry, NewEntry } from "./entries.ts";
 import { addLaunches, type Launch } from "./launch.ts";
-import type { NewStep, Step } from "./steps.ts";
+
+/** An entry to add to a history, with the children that are submitted along with it. */
+export interface Addition {
+  entry: NewEntry;
+  launch?: Launch;
+}
 
 /** What a run stores before its outcome. With nothing but the row, it only marks that `running`. */
 export interface RunWrite {
   row: ClaimedRow;
-  fields?: Pick<CommandRow, "progress" | "fail_on_crash" | "has_parts">;
-  /** New steps or chunks. */
-  records?: (Fields & { id: RecordId })[];
-  /** A step that takes the place of a stored one. */
-  rewrite?: NewStep;
-  launch?: Launch;
+  fields?: Pick<CommandRow, "progress" | "fail_on_crash" | "has_parts" | "stream_start">;
+  chunks?: Chunk[];
+  additions?: Addition[];
 }
 
-/** A write that was stored, with a launch's step as it then is. */
+/** The entries of a write that was stored, as they now are. */
 export interface Written {
-  step?: Step;
+  entries: Entry[];
+  /** The database's time, if there was a commit that told it. */
+  at?: Date;
 }
 
-/** Stores what several runs write. One whose claim no longer owns the row gets `undefined`. Safe to send twice. */
-export function writeRunData(db: Database, writes: readonly RunWrite[]): Promise<(Written | undefined)[]> {
-  const rows = writes.map(({ row }) => row);
-  return asClaimant(db, rows, async (change, heads) => {
-    const all = writes.flatMap(({ records = [] }) => records);
-    const found = change.isHopeful
-      ? []
-      : await change.read(
-          all.map(({ id }) => id),
-          "id",
-        );
-    const stored = new Set(all.filter((_, index) => found[index]));
-    const launches: (Launch & { parent: Head; written: Written })[] = [];
-    const answers = writes.map(({ row, fields, records = [], rewrite, launch }, index) => {
-      const head = heads[index];
+/** Adds entries to a change, and returns them with their children. */
+async function addEntries(
+  change: Change,
+  all: readonly (Addition & { parent: Head })[],
+): Promise<NewEntry[]> {
+  const launches = all.flatMap(({ launch, ...rest }) => (launch ? { ...rest, ...launch } : []));
+  const launched = launches.length > 0 ? await addLaunches(change, launches) : [];
+  let next = 0;
+  const entries = all.map(({ entry, launch }) => (launch ? (launched[next++] as NewEntry) : entry));
+  for (const entry of entries) change.writes.insert(entry);
+  return entries;
+}
+
+function withTime(entry: NewEntry, at: Date | undefined): Entry {
+  const { wake_at } = entry;
+  return (
+    wake_at instanceof FromNow ? { ...entry, wake_at: new Date(Number(at) + wake_at.ms) } : entry
+  ) as Entry;
+}
+
+/** For each write, the records that are in its places already: its own after a lost reply, or another run's. */
+async function findStored(change: Change, writes: readonly RunWrite[]): Promise<Entry[][]> {
+  if (change.isHopeful) return writes.map(() => []);
+  const lists = writes.map(({ additions = [], chunks = [] }) =>
+    additions.length > 0 ? additions.map(({ entry }) => entry.id) : chunks.slice(0, 1).map(({ id }) => id),
+  );
+  const found = await change.read<Entry>(lists.flat());
+  return lists.map(({ length }) => found.splice(0, length).filter((record) => record !== undefined));
+}
+
+/**
+ * Stores what several runs write, or one run's write along with a step's own `queries`. A run whose claim no longer
+ * owns the row, or whose history has moved on without it, gets `undefined`. Safe to send twice.
+ */
+export async function writeRunData(
+  db: Database,
+  writes: readonly RunWrite[],
+  queries?: readonly BoundQuery[],
+): Promise<(Written | undefined)[]> {
+  const plan = async (change: Change, heads: (Head | undefined)[]): Promise<(NewEntry[] | undefined)[]> => {
+    const found = await findStored(change, writes);
+    const added: (Addition & { parent: Head })[] = [];
+    const answers = writes.map(({ row, fields, chunks = [], additions = [] }, index) => {
+      const [head, stored = []] = [heads[index], found[index]];
       if (!head || !isOwned(head, row)) return undefined;
+      if (stored.length > 0 && additions.length === 0) return [];
+      if (stored.length > 0) return stored.every(({ run }) => +run === +row.started) ? stored : undefined;
       markRunning(change, head, row);
       // Only the first record writes the row: while the handler's transaction is open, that would make it conflict.
-      if ((records.length > 0 || launch) && !head.has_parts) change.move(head, { has_parts: true });
+      if (chunks.length + additions.length > 0 && !head.has_parts) change.move(head, { has_parts: true });
       if (fields) change.move(head, fields);
       change.relyOn(head);
-      for (const record of records) if (!stored.has(record)) change.writes.insert(record);
-      if (rewrite) change.writes.put(rewrite);
-      const written: Written = {};
-      if (launch) launches.push({ ...launch, parent: head, written });
-      return written;
+      for (const chunk of chunks) change.writes.insert({ ...chunk });
+      for (const addition of additions) added.push({ ...addition, parent: head });
+      return additions.length;
     });
-    const steps = launches.length > 0 ? await addLaunches(change, launches) : [];
-    for (const [index, { written }] of launches.entries()) written.step = steps[index];
-    return answers;
-  });
+    const entries = await addEntries(change, added);
+    return answers.map((answer) => (typeof answer === "number" ? entries.splice(0, answer) : answer));
+  };
+  const rows = writes.map(({ row }) => row);
+  const { value, at } = await asClaimant(db, rows, plan, { queries });
+  return value.map((entries) => entries && { entries: entries.map((entry) => withTime(entry, at)), at });
 }
 
-/** A piece of a streamed result. Runs are told apart by when they were claimed. */
-export interface Chunk {
-  id: RecordId<"command_chunk", [command: CommandId, run: number, position: number]>;
-  value: unknown;
-}
-
-/** The records of a run's chunks, from position `first` on. */
-export function chunkRecords(
-  { id, started }: ClaimedRow,
-  first: number,
-  values: readonly unknown[],
-): RunWrite["records"] {
-  return values.map((value, index) => ({
-    id: new RecordId("command_chunk", [id, started.getTime(), first + index]),
-    value,
-  }));
-}
-
-export async function readChunks(
-  db: Database,
-  id: CommandId,
-  after: readonly [run: number, position: number],
-  limit: number,
-): Promise<Chunk[]> {
-  return (await Chunks.using(db).getRange({ gt: [id, ...after], lte: endOf([id]) }, { limit })) as Chunk[];
-}
-
-/** Reports the command of each new chunk. */
-export function watchChunks(
-  connection: Connection,
-  onChunk: (command: CommandId) => void,
-): Promise<Subscription> {
-  return connection.live<Pick<Chunk, "id">>("LIVE SELECT id FROM command_chunk", ({ value }) =>
-    onChunk(value.id.id[0]),
-  );
+/**
+ * Adds a step's entries to its own transaction, which leaves the row alone so that parallel steps do not conflict.
+ * The entry's number is the fence: a run that has taken the command over writes the same one.
+ */
+export async function writeInTransaction(
+  transaction: Database,
+  { row, additions = [] }: RunWrite,
+  queries: readonly BoundQuery[],
+): Promise<Written> {
+  const all = additions.map((addition) => ({ ...addition, parent: row }));
+  return {
+    entries: (await transact(transaction, (change) => addEntries(change, all), { queries })).value as Entry[],
+  };
 }

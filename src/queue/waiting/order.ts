@@ -4,7 +4,7 @@ import { type Change, type Head, statusOf } from "../change/change.ts";
 import { AT_COMMIT } from "../change/computed.ts";
 import type { CommandId } from "../ids.ts";
 import { endOf, scanRanges } from "../ranges.ts";
-import { setTimers } from "./timers.ts";
+import { lookForCycles, setTimers } from "./timers.ts";
 
 export const ORDER = "command_order";
 
@@ -55,6 +55,10 @@ export class Files {
       this.#change.move(row, { order, wait_reason: "ordered" });
     }
     await this.#advance([...new Set(files)]);
+    lookForCycles(
+      this.#change.writes,
+      newcomers.flatMap(({ row }) => (row.callers && row.order?.held ? row.id : [])),
+    );
   }
 
   /** Takes rows out of their files, and lets the next ones go. */
@@ -117,6 +121,13 @@ export class Files {
     }
     if (again.length > 0) await this.#advance(again);
   }
+}
+
+/** The command that all others of an ordered key wait for, if there is one. */
+export async function firstOfKey(change: Change, key: readonly string[]): Promise<CommandId[]> {
+  const [file] = await change.read<FileRecord>([idOf(key)]);
+  const members = await change.read<Member & { id: RecordId }>(file ? [idOf([...key, file.first])] : []);
+  return members.flatMap((member) => member?.row ?? []);
 }
 
 /** Takes the rows that have ended out of their files. */

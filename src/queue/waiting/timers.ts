@@ -1,5 +1,5 @@
 import type { RecordId } from "surrealdb";
-import { FromNow, idAt, type Time } from "../change/computed.ts";
+import { AT_COMMIT, FromNow, idAt, type Time } from "../change/computed.ts";
 import type { Writes } from "../change/writes.ts";
 import { chunks, groupBy } from "../groups.ts";
 import { type CommandId, newKey } from "../ids.ts";
@@ -21,6 +21,8 @@ export interface Timer {
   parked?: [app: string, name: string];
   /** Rows to look at again: they may have expired, or have dependants to tell of their end. */
   review?: CommandId[];
+  /** Rows whose callers may now wait for themselves. */
+  cycles?: CommandId[];
   /** Rows to delete, once no dependant needs them. */
   discard?: CommandId[];
   /** Unique keys whose period is over. */
@@ -59,6 +61,15 @@ export function setTimers<Item>(
       });
     }
   }
+}
+
+/** Has a worker look after the commit, since two transactions that close a cycle together do not see each other. */
+export function lookForCycles(writes: Writes, ids: readonly CommandId[]): void {
+  setTimers(
+    writes,
+    ids.map((id) => [AT_COMMIT, id] as const),
+    (cycles) => ({ cycles }),
+  );
 }
 
 /** Holds places back until their times. One whose `since` is known keeps its turn in its line. */

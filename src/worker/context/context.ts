@@ -7,71 +7,15 @@ import { toCommandResult } from "../../queue/read/read.ts";
 import type { CommandRow } from "../../queue/row.ts";
 import type { CommandResult } from "../../registry/command-result.ts";
 import type { CommandContext } from "../../registry/context.ts";
-import { RunLog } from "../logging/run-log.ts";
+import { call, callAll } from "../replay/call.ts";
+import { sleep } from "../replay/sleep.ts";
+import { step } from "../replay/step.ts";
+import { submit } from "../replay/submit.ts";
+import { goingToSleep } from "../run/aborted-error.ts";
 import type { Run } from "../run/run.ts";
-import { call, callAll, submit } from "./children.ts";
-import { Effects } from "./effects.ts";
+import type { Extras } from "./extras.ts";
 import { reportCost } from "./limits.ts";
-import { Receiver } from "./messages.ts";
-import { RunData } from "./run-data.ts";
 import type { Services } from "./services.ts";
-import { StepLog } from "./step-log.ts";
-import { sleep, step } from "./steps.ts";
-import { goingToSleep, Suspension } from "./suspension.ts";
-
-/** The costly pieces of a context, made only for handlers that use them. */
-export class Extras {
-  runData: RunData | undefined;
-  effects: Effects | undefined;
-  log: RunLog | undefined;
-  steps: StepLog | undefined;
-  /** Ends the attempt while its handler is still waiting. Set when the handler is called. */
-  leave: (error: Error) => void = () => {};
-  #receiver: Receiver | undefined;
-  readonly #run: Run;
-  readonly #services: Services;
-
-  constructor(run: Run, services: Services) {
-    this.#run = run;
-    this.#services = services;
-  }
-
-  useRunData(): RunData {
-    this.runData ??= new RunData(this.#run, this.#services);
-    return this.runData;
-  }
-
-  useSteps(): StepLog {
-    this.steps ??= new StepLog(
-      this.#run,
-      this.#services,
-      new Suspension(this.#run, (error) => this.leave(error)),
-    );
-    return this.steps;
-  }
-
-  /** For a middleware that calls the handler again, which must then find the steps that it has stored. */
-  forgetSteps(): void {
-    if (!this.steps || this.#run.sleep) return;
-    [this.steps, this.#receiver] = [undefined, undefined];
-    this.#run.row.hadRunData ||= this.#run.row.has_parts;
-  }
-
-  useReceiver(): Receiver {
-    this.#receiver ??= new Receiver(this.useSteps(), (text) => this.useLog().logger.warn(text));
-    return this.#receiver;
-  }
-
-  useLog(): RunLog {
-    this.log ??= new RunLog(this.#run.row, this.#services.log, this.#services.logWriter);
-    return this.log;
-  }
-
-  useEffects(): Effects {
-    this.effects ??= new Effects(this.#run, this.#services);
-    return this.effects;
-  }
-}
 
 /** A handler's `ctx`. Its functions come from getters, so that they can be destructured yet cost nothing unused. */
 export class Context implements CommandContext {
@@ -130,35 +74,35 @@ export class Context implements CommandContext {
   }
 
   get progress(): CommandContext["progress"] {
-    return (value) => this.#extras.useRunData().progress(value);
+    return (value) => this.#extras.useOutput().progress(value);
   }
 
   get step(): CommandContext["step"] {
-    return (name, work) => step(this.#extras.useSteps(), name, work);
+    return (name, work) => step(this.#extras.useReplay(), name, work) as Promise<never>;
   }
 
   get sleep(): CommandContext["sleep"] {
-    return (name, time) => sleep(this.#extras.useSteps(), name, time);
+    return (name, time) => sleep(this.#extras.useReplay(), name, time);
   }
 
   get snooze(): CommandContext["snooze"] {
     return (time) => {
-      this.#run.sleep = { delay: parseOptions(duration, time, "Cannot snooze") };
+      this.#run.sleep ??= { delay: parseOptions(duration, time, "Cannot snooze") };
       throw goingToSleep();
     };
   }
 
   get submit(): CommandContext["submit"] {
-    return (...what: unknown[]) => submit(this.#extras.useSteps(), what);
+    return (...what: unknown[]) => submit(this.#extras.useReplay(), what);
   }
 
   get call(): CommandContext["call"] {
-    return (name: string, ...what: unknown[]) => call(this.#extras.useSteps(), name, what) as Promise<never>;
+    return (name: string, ...what: unknown[]) => call(this.#extras.useReplay(), name, what) as Promise<never>;
   }
 
   get callAll(): CommandContext["callAll"] {
     return (name: string, items: unknown, options?: unknown) =>
-      callAll(this.#extras.useSteps(), name, items, options) as Promise<never>;
+      callAll(this.#extras.useReplay(), name, items, options) as Promise<never>;
   }
 
   get receive(): CommandContext["receive"] {
@@ -174,6 +118,10 @@ export class Context implements CommandContext {
   }
 
   get transaction(): CommandContext["transaction"] {
-    return () => this.#extras.useEffects().transaction(() => this.#extras.useRunData().lockRow());
+    return () => {
+      const effects = this.#extras.useEffects();
+      const locksRow = effects === this.#extras.effects && !effects.hasTransaction;
+      return effects.transaction(locksRow ? this.#extras.lockRow() : undefined);
+    };
   }
 }

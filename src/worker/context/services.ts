@@ -8,11 +8,13 @@ import type { PoolSettings } from "../../db/pool/pool-options.ts";
 import { Batcher } from "../../db/writes/batcher.ts";
 import { ConnectionError } from "../../errors.ts";
 import { type Misfit, passOnClaimed } from "../../queue/cluster/pass-on.ts";
-import { batchSize } from "../../queue/groups.ts";
 import { type Amendment, amendWindows } from "../../queue/limits/rates.ts";
-import { type RunWrite, type Written, writeRunData } from "../../queue/run-data/run-writes.ts";
+import type { ClaimedRow } from "../../queue/row.ts";
+import type { RunWrite } from "../../queue/run-data/run-writes.ts";
 import type { LogWriter } from "../logging/log-writer.ts";
-import { claimLost } from "../run/aborted-error.ts";
+import { DatabaseStore } from "../replay/database-store.ts";
+import type { Linger } from "../replay/linger.ts";
+import type { RunStore } from "../replay/store.ts";
 import { Parents } from "../run/parents.ts";
 import type { Run } from "../run/run.ts";
 
@@ -23,8 +25,10 @@ export interface Services {
   pool: Pool;
   submitter: Submitter;
   parents: Parents;
-  /** Stores steps, chunks and progress for many runs at once. Answers nothing if the claim no longer owned the row. */
-  runData: Batcher<RunWrite & { bytes: number }, Written | undefined>;
+  store: RunStore;
+  linger: Linger;
+  /** Waits briefly for a run's log lines to be stored. Never rejects. */
+  flushLog(row: ClaimedRow): Promise<void>;
   /** Pauses shared limits, and corrects what a start cost or when it was. */
   amendments: Batcher<Amendment, void>;
   /** Leaves commands to other versions of their definitions. Answers whether there was one. */
@@ -43,7 +47,11 @@ export interface ServiceSettings {
 
 const MAX_WRITES = 500;
 
-export function createServices(settings: ServiceSettings, link: Link, log: Logger): Services {
+export function createServices(
+  settings: ServiceSettings,
+  link: Link,
+  log: Logger,
+): Omit<Services, "linger" | "flushLog"> & { store: DatabaseStore } {
   const { database, pool, maxPayloadBytes } = settings;
   return {
     link,
@@ -60,10 +68,7 @@ export function createServices(settings: ServiceSettings, link: Link, log: Logge
       (amendments) => amendWindows(link, amendments).then(() => []),
       ({ length }) => Math.min(length, MAX_WRITES),
     ),
-    runData: new Batcher(
-      (writes) => writeRunData(link, writes),
-      (writes) => batchSize(writes, MAX_WRITES),
-    ),
+    store: new DatabaseStore(link),
   };
 }
 
@@ -80,21 +85,8 @@ export async function persist<T>(run: Run, work: () => Promise<T>): Promise<T> {
   }
 }
 
-/** Stores something for a run, through any outage, unless its claim no longer owns the row. */
-export function writeFor(
-  run: Run,
-  { runData }: Services,
-  write: Omit<RunWrite, "row">,
-  bytes = 0,
-): Promise<Written | undefined> {
+/** Sets fields of a run's row and marks it `running`, through any outage. Says whether its claim still owns the row. */
+export async function markRow(run: Run, { store }: Services, fields?: RunWrite["fields"]): Promise<boolean> {
   run.firstWriteAfter ??= run.elapsed;
-  return persist(run, () => runData.add({ row: run.row, ...write, bytes }));
-}
-
-/** As {@link writeFor}, and aborts a run that has lost its claim. */
-export async function writeOwned(...write: Parameters<typeof writeFor>): Promise<Written> {
-  const [written, [run]] = [await writeFor(...write), write];
-  if (written) return written;
-  run.abort(claimLost());
-  throw run.reason;
+  return Boolean(await persist(run, () => store.write({ row: run.row, fields, bytes: 0 })));
 }

@@ -4,10 +4,10 @@ import { Loop } from "../../db/loop.ts";
 import { ConnectionError, messageOf } from "../../errors.ts";
 import { batchSize } from "../../queue/groups.ts";
 import type { ClaimedRow } from "../../queue/row.ts";
-import { type NewLogPage, type StoredLine, writeLogPages } from "../../queue/run-data/logs.ts";
+import { type NewLine, type NewLogPage, writeLogPages } from "../../queue/run-data/logs.ts";
 
 /** A line whose `at` is by this process's own timer. */
-export type PendingLine = Omit<StoredLine, "age"> & { at: number };
+export type PendingLine = Omit<NewLine, "age"> & { at: number };
 
 /** Lines of one run that are yet to be stored. */
 export interface PendingPage {

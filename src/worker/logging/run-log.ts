@@ -8,9 +8,12 @@ const MAX_LINE_PART = 4096;
 const WANTS_METADATA = Symbol.for("pino.metadata");
 const NOT_FIELDS = ["level", "time", "pid", "hostname", "commandId", "command", "attempt"];
 
+/** What tells a line from those that a replay repeats. */
+export type LinePlace = Pick<PendingLine, "place" | "since">;
+
 /** A pino destination, on which pino notes each line's parts before it writes it. */
 interface Destination {
-  write(line: string): void;
+  write(line: string, place?: LinePlace): void;
   lastLevel?: number;
 }
 
@@ -59,8 +62,13 @@ export class RunLog {
   readonly logger: Logger;
   #count = 0;
 
-  /** With no `writer`, as in a thread, lines only go to `parent`. */
-  constructor(row: ClaimedRow, parent: Logger, writer: LogWriter | undefined) {
+  /** With no `writer`, as in a thread, lines only go to `parent`. `placeLine` answers `false` to leave one out. */
+  constructor(
+    row: ClaimedRow,
+    parent: Logger,
+    writer: LogWriter | undefined,
+    placeLine: () => LinePlace | false,
+  ) {
     const bindings = { commandId: idText(row.id), command: `${row.app}.${row.name}`, attempt: row.attempt };
     const found = slots.get(parent) ?? {
       stream: slotOf(parent, "pino.stream"),
@@ -68,13 +76,16 @@ export class RunLog {
     };
     slots.set(parent, found);
     const { stream, messageKey } = found;
-    if (!writer || !stream || !messageKey) {
+    if (!stream || !messageKey) {
       this.logger = parent.child(bindings);
       return;
     }
     const printed: Destination = Reflect.get(parent, stream);
     const tee: Destination = {
       write: (json) => {
+        const place = placeLine();
+        if (!place) return;
+        if (!writer) return printed.write(json, place);
         const { write, ...metadata } = tee;
         const { lastLevel = 0 } = metadata;
         if (lastLevel >= parent.levelVal)
@@ -83,13 +94,13 @@ export class RunLog {
         if (this.#count > MAX_LOG_LINES) return;
         try {
           const line = toLine(json, lastLevel, Reflect.get(parent, messageKey));
-          writer.add(row, this.#count++, line);
+          writer.add(row, this.#count++, Object.assign(line, place));
         } catch {
           // A hook of the application's logger has made the line something other than JSON.
         }
       },
     };
-    this.logger = parent.child(bindings, { level: handlerLevel(parent) });
+    this.logger = parent.child(bindings, writer && { level: handlerLevel(parent) });
     Reflect.set(this.logger, stream, Object.defineProperty(tee, WANTS_METADATA, { value: true }));
   }
 }

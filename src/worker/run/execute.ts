@@ -1,32 +1,27 @@
 import { fillReferences } from "../../client/submit/result-reference.ts";
-import { formatDuration } from "../../config/time-units.ts";
-import { messageOf, TimeoutError } from "../../errors.ts";
+import { messageOf } from "../../errors.ts";
 import { versionOf } from "../../queue/cluster/versions.ts";
 import type { Outcome } from "../../queue/lifecycle/outcome.ts";
 import type { CommandRow } from "../../queue/row.ts";
-import { withExecutionFields } from "../../registry/command-output.ts";
 import type { CommandContext } from "../../registry/context.ts";
 import { PermanentError } from "../../registry/errors/permanent-error.ts";
 import { isRetryAfter } from "../../registry/errors/retry-after.ts";
 import { aroundRun, listMiddleware } from "../../registry/middleware.ts";
 import type { BatchSettings } from "../../registry/options/batch.ts";
-import { validate } from "../../registry/validation/validate.ts";
 import { together } from "../../together.ts";
 import { openTelemetry } from "../../tracing.ts";
-import { Context, Extras } from "../context/context.ts";
-import { pauseLimit, reportCost, reportStart } from "../context/limits.ts";
-import { persist, type Services, writeFor } from "../context/services.ts";
-import { claimLost } from "./aborted-error.ts";
+import { Context } from "../context/context.ts";
+import { Extras } from "../context/extras.ts";
+import { pauseLimit, reportCost } from "../context/limits.ts";
+import { markRow, persist, type Services } from "../context/services.ts";
+import { claimLost, goingToSleep } from "./aborted-error.ts";
 import { invokeBatch, type Member } from "./batch.ts";
-import { invoke } from "./invoke.ts";
 import { asleep, expired, failure, handedBack, success } from "./outcome.ts";
+import { watchForCycle } from "./own-cycle.ts";
 import type { Run } from "./run.ts";
+import { type Invoker, runHandler } from "./run-handler.ts";
 import { runSpan } from "./span.ts";
 import { inScope } from "./stray-errors.ts";
-
-export function timedOut(timeout: number): TimeoutError {
-  return new TimeoutError(`It ran past its timeout of ${formatDuration(timeout)}.`);
-}
 
 function crashError({ row, command }: Run): PermanentError {
   return new PermanentError(
@@ -38,25 +33,13 @@ function crashError({ row, command }: Run): PermanentError {
 
 const NO_PARENTS: readonly CommandRow[] = [];
 
-/** Calls a handler with checked arguments. */
-type Invoker = (member: Member) => Promise<unknown>;
-
-/** Leaves a command whose arguments do not fit to another version of its definition, or else fails it. */
-async function refuseArgs(run: Run, services: Services, cause: unknown): Promise<never> {
+/** Leaves a command whose arguments do not fit to another version of its definition, if there is one. */
+async function passOn(run: Run, services: Services, cause: unknown): Promise<Error> {
   const { id, claim, claimedRev } = run.row;
   const misfit = { id, claim, claimedRev, version: versionOf(run.command.definition) };
   if (await persist(run, () => services.misfits.add(misfit))) run.abort(claimLost());
   // The same arguments would fail the same way on every attempt.
-  throw new PermanentError(`Invalid input: ${messageOf(cause)}.`);
-}
-
-/** Calls a handler by itself. A run that goes to sleep leaves it waiting. */
-function callAlone(run: Run, extras: Extras, args: unknown, ctx: CommandContext): Promise<unknown> {
-  const { handler } = run.command.definition.settings;
-  return inScope([run], ctx, (resolve, reject) => {
-    extras.leave = reject;
-    invoke(handler, args, ctx, (chunk) => extras.useRunData().chunk(chunk)).then(resolve, reject);
-  });
+  return new PermanentError(`Invalid input: ${messageOf(cause)}.`);
 }
 
 /** One attempt, inside the middleware. */
@@ -68,32 +51,18 @@ function attempt(
   joinBatch?: Invoker,
 ): Promise<unknown> {
   const { row } = run;
-  const { input, output, timeout } = run.command.definition.settings;
   const ctx = new Context(run, services, extras, parents);
-  const handle = async (): Promise<unknown> => {
-    let args: unknown;
-    try {
-      args = validate(input, (row.inputs ? fillReferences(row, parents) : row.args) ?? {}, "args");
-      if (args instanceof Promise) args = await args;
-    } catch (cause) {
-      return refuseArgs(run, services, cause);
-    }
-    extras.forgetSteps();
-    let returned: unknown;
-    let hasThrown = true;
-    try {
-      const handling = joinBatch ? joinBatch({ args, ctx }) : callAlone(run, extras, args, ctx);
-      if (row.charges) reportStart(run, services);
-      returned = await handling;
-      hasThrown = false;
-    } finally {
-      if (extras.steps) await extras.steps.suspension.end(hasThrown);
-    }
-    // A handler that blocks the event loop keeps the timer from firing.
-    if (timeout !== undefined && run.elapsed > timeout) throw timedOut(timeout);
-    return validate(output, withExecutionFields(output, returned, ctx, run.elapsed), "result");
-  };
-  return aroundRun(openTelemetry() ? [runSpan, ...listMiddleware()] : listMiddleware(), ctx, handle);
+  const given = (): unknown => (row.inputs ? fillReferences(row, parents) : row.args) ?? {};
+  const onMisfit = (cause: unknown): Promise<Error> => passOn(run, services, cause);
+  return aroundRun(openTelemetry() ? [runSpan, ...listMiddleware()] : listMiddleware(), ctx, () =>
+    runHandler({ run, services, extras, ctx, given, onMisfit, joinBatch }),
+  );
+}
+
+/** Stores what is left of a run's history and chunks, which must all be readable before its outcome is. */
+async function flush({ output, recorder }: Extras): Promise<void> {
+  output?.end();
+  await recorder?.flushed();
 }
 
 async function executeOne(run: Run, services: Services, joinBatch?: Invoker): Promise<Outcome | undefined> {
@@ -101,7 +70,7 @@ async function executeOne(run: Run, services: Services, joinBatch?: Invoker): Pr
     row,
     command: { definition },
   } = run;
-  const { logWriter, maxPayloadBytes } = services;
+  const { store, logWriter, maxPayloadBytes } = services;
   // It was renamed while it waited, and its old ticket led here.
   if (row.app !== definition.app || row.name !== definition.name) return handedBack(row);
   // Another client has put it off, or the clock has gone back.
@@ -111,29 +80,40 @@ async function executeOne(run: Run, services: Services, joinBatch?: Invoker): Pr
   if (row.problem) return failure(run, new PermanentError(row.problem), maxPayloadBytes);
 
   const extras = new Extras(run, services);
+  run.watchForCycle = (id, over) => watchForCycle(run, services, id, over);
   try {
-    if (run.failOnCrash && !(await writeFor(run, services, { fields: { fail_on_crash: true } })))
-      return undefined;
+    if (run.failOnCrash && !(await markRow(run, services, { fail_on_crash: true }))) return undefined;
     const parents = row.parents ? await persist(run, () => services.parents.of(row)) : NO_PARENTS;
+    if (row.hadRunData) extras.history = await persist(run, () => store.load(row));
     const result = await attempt(run, services, extras, parents, joinBatch);
+    if (run.sleep) throw goingToSleep();
     // Lines that are not sent yet go with the outcome, unless the handler's own writes do.
     if (extras.log) await logWriter?.written(row, extras.effects !== undefined);
-    if (extras.runData) await extras.runData.end();
+    if (extras.recorder) {
+      await extras.output?.complete();
+      await flush(extras);
+    }
     if (run.reason) return undefined;
-    if (run.sleep) return asleep(run, run.sleep);
     const outcome = success(run, result, maxPayloadBytes);
     return extras.effects ? await extras.effects.commit(outcome) : outcome;
   } catch (error) {
     if (extras.log) await logWriter?.written(row);
-    await extras.runData?.end().catch(() => {});
+    if (!run.reason) extras.keepInput();
+    const unstored = await flush(extras).then(
+      () => undefined,
+      (fault) => ({ fault }),
+    );
     if (isRetryAfter(error))
       await pauseLimit(run, services, error).catch((fault) => services.log.warn(messageOf(fault)));
     if (run.reason) return undefined;
-    if (run.sleep) return asleep(run, run.sleep);
-    return extras.effects?.rerunAfter(error) ?? failure(run, error, maxPayloadBytes);
+    if (extras.history && !unstored) store.keep(row, extras.history);
+    if (run.sleep) return unstored ? failure(run, unstored.fault, maxPayloadBytes) : asleep(run, run.sleep);
+    const delay = extras.effects?.rerunDelay(error);
+    return delay === undefined ? failure(run, error, maxPayloadBytes) : asleep(run, { delay, isPause: true });
   } finally {
     if (run.stray) run.abort(run.stray);
     if (extras.effects) await extras.effects.rollBack();
+    if (extras.replay?.closing.hasAbandoned) run.takeBackLoans();
   }
 }
 

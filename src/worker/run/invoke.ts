@@ -20,6 +20,16 @@ async function drain(source: AsyncIterable<unknown>, ctx: CommandContext, sink: 
   }
 }
 
+/** LangChain's `toJSON` describes how to construct a message or a document. A reader wants its fields. */
+function plainMessages(value: unknown, depth = 0): unknown {
+  if (typeof value !== "object" || value === null || depth > 10) return value;
+  if (Array.isArray(value)) return value.map((item) => plainMessages(item, depth + 1));
+  if (!("lc_kwargs" in value) && Object.getPrototypeOf(value) !== Object.prototype) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, field]) => [key, plainMessages(field, depth + 1)]),
+  );
+}
+
 /** Calls a handler of any shape, and returns its result. */
 export async function invoke(
   handler: Handler<unknown, unknown>,
@@ -33,11 +43,11 @@ export async function invoke(
     return streams ? drain(returned as AsyncIterable<unknown>, ctx, sink) : returned;
   }
   const options = { signal: ctx.signal };
-  if (!handler.stream) return handler.invoke?.(args, options);
+  if (!handler.stream) return plainMessages(await handler.invoke?.(args, options));
   const chunks: unknown[] = [];
   await drain(await handler.stream(args, options), ctx, (chunk) => {
     chunks.push(chunk);
-    return sink(chunk);
+    return sink(plainMessages(chunk));
   });
-  return joinChunks(chunks);
+  return plainMessages(joinChunks(chunks));
 }

@@ -42,13 +42,13 @@ export class OutcomeWriter {
   readonly #db: Database;
   readonly #reporter: Reporter;
   readonly #logs: LogWriter;
-  readonly #onWritten: () => void;
+  readonly #onWritten: (rows: ClaimedRow[]) => void;
   readonly #pending: Pending[] = [];
   #limit = MAX_BATCH;
   #gatherUntil = 0;
   #moreToCome = false;
 
-  constructor(db: Database, reporter: Reporter, logs: LogWriter, onWritten: () => void) {
+  constructor(db: Database, reporter: Reporter, logs: LogWriter, onWritten: (rows: ClaimedRow[]) => void) {
     this.#logs = logs;
     this.#db = db;
     this.#reporter = reporter;
@@ -105,7 +105,7 @@ export class OutcomeWriter {
       started + Math.min((performance.now() - started) * GATHER_PER_MS_OF_WRITING, LONGEST_GATHER);
     this.#limit = Math.min(this.#limit * 2, MAX_BATCH);
     for (const { job } of this.#pending.splice(0, batch.length)) job.claim.settle();
-    this.#onWritten();
+    this.#onWritten(batch.map(({ row }) => row));
     return 0;
   }
 

@@ -6,13 +6,13 @@ import type { Draft } from "../../queue/lifecycle/draft.ts";
 import type { Outcome } from "../../queue/lifecycle/outcome.ts";
 import { messageBox } from "../../queue/mail/mailboxes.ts";
 import type { ClaimedRow } from "../../queue/row.ts";
-import { type Storable, toStorable } from "../../queue/storable.ts";
 import { inheritTags } from "../../queue/tags/tag.ts";
+import { type Storable, toStorable } from "../../queue/values/storable.ts";
 import { isPermanent } from "../../registry/errors/permanent-error.ts";
 import { isRetryAfter } from "../../registry/errors/retry-after.ts";
 import { retryDelay } from "../../registry/options/retry.ts";
 import { reportError } from "./error-report.ts";
-import type { Run } from "./run.ts";
+import type { Pause, Run } from "./run.ts";
 
 function outcomeOf(row: ClaimedRow, status: Outcome["status"], run?: Run): Outcome {
   const { id, app, name, tenant = "" } = row;
@@ -55,10 +55,10 @@ export function expired(row: ClaimedRow): Outcome {
   return { ...outcomeOf(row, "canceled"), message: EXPIRED };
 }
 
-export function asleep(run: Run, { delay, awaits }: Pick<Outcome, "delay" | "awaits">): Outcome {
+export function asleep(run: Run, { delay, awaits, isPause }: Pause): Outcome {
   const forMessage = awaits?.some(({ box }) => box.startsWith(messageBox("")));
   const waitReason = forMessage ? "message" : awaits ? "child" : "snoozed";
-  return { ...outcomeOf(run.row, "new", run), waitReason, delay, awaits };
+  return { ...outcomeOf(run.row, "new", run), waitReason, delay, awaits, isPause };
 }
 
 function isStoredWhole(value: unknown): boolean {

@@ -4,7 +4,7 @@ import { chunks } from "../../queue/groups.ts";
 import { type CommandId, idText } from "../../queue/ids.ts";
 import { readRows } from "../../queue/read/read.ts";
 import type { CommandRow } from "../../queue/row.ts";
-import { toStorable } from "../../queue/storable.ts";
+import { toStorable } from "../../queue/values/storable.ts";
 
 const WIDE = 100;
 const REMEMBERED = 8;

@@ -1,30 +1,23 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Logger } from "pino";
-import { HANDLER_SCOPE, type SlotHolder } from "../../handler-scope.ts";
-
-/** A step whose work is running. */
-export interface OpenStep {
-  name: string;
-  /** Whose step it is: a batch's commands share one scope. */
-  owner: object;
-  outer: OpenStep | undefined;
-  /** How many sleeps, calls and messages its work is waiting for. */
-  waits: number;
-  /** How often its work has submitted each command with the same arguments. */
-  submits: Map<string, number>;
-}
+import { HANDLER_SCOPE, type RunningHandler } from "../../handler-scope.ts";
+import type { Unit } from "../replay/unit.ts";
 
 /** The run whose handler started the code that is now executing. */
 export interface Scope {
-  run: SlotHolder;
+  run: RunningHandler;
   origin: {
     ctx: { readonly log: Logger };
     /** Fails the attempt for a stray error. Absent once the handler has ended. */
     fail: ((error: unknown) => void) | undefined;
   };
-  step?: OpenStep;
+  /** The step whose work it is. */
+  step?: Unit;
 }
 
-export const scopes: AsyncLocalStorage<Scope> =
+export const scopes: AsyncLocalStorage<Scope | undefined> =
   Reflect.get(globalThis, HANDLER_SCOPE) ?? new AsyncLocalStorage();
 Reflect.set(globalThis, HANDLER_SCOPE, scopes);
+
+/** Runs code of our own, which is no part of whatever handler has caused it. */
+export const outsideScope = <T>(work: () => T): T => scopes.run(undefined, work);

@@ -26,7 +26,7 @@ export const runSpan: Middleware = {
       try {
         return await next();
       } catch (error) {
-        // Sleeping leaves the handler by a throw, and is no failure.
+        // Middleware hears of a sleep by a throw, which is no failure.
         if (!run.sleep) failure = { error };
         throw error;
       } finally {

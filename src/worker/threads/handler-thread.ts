@@ -11,8 +11,10 @@ import { loadModules } from "../../registry/loading/load-modules.ts";
 import { fullName, registry } from "../../registry/registry.ts";
 import { decode } from "../../wire/decode.ts";
 import { encode } from "../../wire/encode.ts";
-import { createServices } from "../context/services.ts";
+import { createServices, type Services } from "../context/services.ts";
 import { Served } from "../dispatch/served.ts";
+import type { LinePlace } from "../logging/run-log.ts";
+import { neverLinger } from "../replay/linger.ts";
 import { AbortedError } from "../run/aborted-error.ts";
 import { execute } from "../run/execute.ts";
 import { Run } from "../run/run.ts";
@@ -30,21 +32,32 @@ const log = pino(
     timestamp: false,
     formatters: { level: (level) => ({ level }) },
   },
-  { write: (line) => send({ line }) },
+  { write: (line, place?: LinePlace) => send({ line, place }) },
 );
-const services = createServices(settings, openQueueLink(settings.database, WORKER_CONNECT_POLICY), log);
+const services: Services = {
+  ...createServices(settings, openQueueLink(settings.database, WORKER_CONNECT_POLICY), log),
+  // A run that waited in memory would keep its thread.
+  linger: neverLinger,
+  flushLog() {
+    const request = requests++;
+    send({ flushLog: request });
+    return answerTo(request);
+  },
+};
 let current: Run[] = [];
 const resumes = new Map<number, () => void>();
-let loans = 0;
+let requests = 0;
 catchStrayErrorsInThread();
+
+const answerTo = (request: number): Promise<void> => new Promise((resolve) => resumes.set(request, resolve));
 
 /** The slot is the worker's to lend. */
 function lendSlot(): () => Promise<void> {
-  const loan = loans++;
+  const loan = requests++;
   send({ lend: loan });
   return () => {
     send({ reclaim: loan });
-    return new Promise((resolve) => resumes.set(loan, resolve));
+    return answerTo(loan);
   };
 }
 

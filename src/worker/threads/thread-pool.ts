@@ -8,7 +8,7 @@ import type { RetryPolicy } from "../../registry/options/retry.ts";
 import { decode } from "../../wire/decode.ts";
 import { encode } from "../../wire/encode.ts";
 import type { ServiceSettings, Services } from "../context/services.ts";
-import { handlerLevel, RunLog } from "../logging/run-log.ts";
+import { handlerLevel, type LinePlace, RunLog } from "../logging/run-log.ts";
 import { failure } from "../run/outcome.ts";
 import type { Run } from "../run/run.ts";
 
@@ -27,7 +27,12 @@ export interface Assignment {
 /** Assignments and outcomes cross as CBOR, which keeps record ids and decimals whole. */
 export type ToThread = { assignment: Uint8Array } | { abort: string; index: number } | { resume: number };
 export type FromThread =
-  { ready: true } | { outcomes: Uint8Array } | { line: string } | { lend: number } | { reclaim: number };
+  | { ready: true }
+  | { outcomes: Uint8Array }
+  | { line: string; place?: LinePlace }
+  | { lend: number }
+  | { reclaim: number }
+  | { flushLog: number };
 
 /** How long an aborted handler has to end by itself. */
 const TIME_TO_COMPLY = 100;
@@ -42,6 +47,8 @@ export class ThreadPool {
   /** The logs of each thread's latest runs, newest first. A run can leave code behind that logs or throws. */
   readonly #logs = new WeakMap<Thread, RunLog[]>();
   readonly #idle = new Map<Thread, NodeJS.Timeout>();
+  /** Of the line that is being relayed. */
+  #place: LinePlace = {};
 
   constructor(settings: ServiceSettings & { retry: RetryPolicy }, services: Services) {
     const { database, maxPayloadBytes, retry } = settings;
@@ -60,8 +67,8 @@ export class ThreadPool {
   execute(runs: readonly Run[], onReady: () => void): Promise<(Outcome | undefined)[]> {
     const thread = this.#take();
     const [first] = runs as [Run];
-    const { log, logWriter } = this.#services;
-    const logs = runs.map(({ row }) => new RunLog(row, log, logWriter));
+    const { log, logWriter, flushLog } = this.#services;
+    const logs = runs.map(({ row }) => new RunLog(row, log, logWriter, () => this.#place));
     this.#logs.set(thread, [...logs, ...(this.#logs.get(thread) ?? []).slice(0, LOGS_KEPT)]);
     const send = (message: ToThread): void => thread.postMessage(message);
     return new Promise((resolve) => {
@@ -89,6 +96,10 @@ export class ThreadPool {
         if ("lend" in message) loans.set(message.lend, first.lendSlot());
         if ("reclaim" in message)
           void Promise.resolve(loans.get(message.reclaim)?.()).then(() => send({ resume: message.reclaim }));
+        if ("flushLog" in message)
+          void Promise.all(runs.map(({ row }) => flushLog(row))).then(() =>
+            send({ resume: message.flushLog }),
+          );
         if (!("outcomes" in message)) return;
         this.#rest(thread);
         end(decode<(Outcome | undefined)[]>(message.outcomes));
@@ -117,7 +128,7 @@ export class ThreadPool {
     }
     const thread = startThread("handler-thread", import.meta.url, { workerData: this.#settings });
     this.#threads.add(thread);
-    thread.on("message", (message: FromThread) => "line" in message && this.#relay(thread, message.line));
+    thread.on("message", (message: FromThread) => "line" in message && this.#relay(thread, message));
     // An error that a handler left behind must not take the worker down while the thread is idle.
     thread.on("error", () => {});
     thread.on("exit", () => {
@@ -136,7 +147,8 @@ export class ThreadPool {
     this.#idle.set(thread, setTimeout(retire, IDLE_LIFETIME).unref());
   }
 
-  #relay(thread: Thread, line: string): void {
+  #relay(thread: Thread, { line, place = {} }: { line: string; place?: LinePlace }): void {
+    this.#place = place;
     const { level, msg, ...all } = JSON.parse(line) as { level: Level; msg?: string } & Record<
       string,
       unknown

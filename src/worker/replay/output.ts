@@ -1,0 +1,159 @@
+import { type Chunk, chunkId, streamOf } from "../../queue/run-data/chunks.ts";
+import type { Entry } from "../../queue/run-data/entries.ts";
+import { digestOf } from "../../queue/values/read-back.ts";
+import { toStorable } from "../../queue/values/storable.ts";
+import { persist, type Services } from "../context/services.ts";
+import type { LinePlace } from "../logging/run-log.ts";
+import type { Run } from "../run/run.ts";
+import { scopes } from "../run/scope.ts";
+import type { Recorder } from "./recorder.ts";
+
+type Counts = NonNullable<Entry["output"]>;
+
+const PROGRESS_INTERVAL = 100;
+const MAX_UNWRITTEN_CHUNKS = 500;
+
+/**
+ * A run's chunks, log lines and progress. Each entry of the history counts those that came before it, so a replay
+ * knows how many of its own are repeats. Past the last entry only a crash can have left more, and those are compared.
+ */
+export class Output {
+  /** True until the handler is told of something that no earlier run was. */
+  isReplaying = true;
+  readonly #run: Run;
+  readonly #services: Services;
+  readonly #recorder: Recorder;
+  readonly #counts = { chunks: 0, lines: 0, reports: 0 };
+  #earlier: Counts | undefined;
+  /** Stored chunks that are yet to be compared. Absent once there are no more. */
+  #stored: Chunk[] | undefined;
+  #progressTimer: NodeJS.Timeout | undefined;
+  #hasReported = false;
+  #hasEnded = false;
+
+  constructor(run: Run, services: Services, recorder: Recorder, earlier: Counts | undefined) {
+    this.#run = run;
+    this.#services = services;
+    this.#recorder = recorder;
+    this.#earlier = earlier;
+    this.#stored = run.row.stream_start ? [] : undefined;
+  }
+
+  /** What to store with an entry. */
+  get counts(): Counts | undefined {
+    const { chunks, lines, reports } = this.#counts;
+    if (chunks + lines + reports === 0 || (this.isReplaying && this.#isBehind)) return undefined;
+    return {
+      stream: streamOf(this.#run.row),
+      chunks: Math.max(chunks, this.#repeats?.chunks ?? 0),
+      lines,
+      reports,
+    };
+  }
+
+  /** Where the line that is being logged belongs, or `false` if an earlier run has stored it. */
+  placeLine(): LinePlace | false {
+    const scope = scopes.getStore();
+    this.#recorder.hasNewLines = true;
+    // What a middleware logs is about this run.
+    if (scope?.run !== this.#run) return {};
+    const since = streamOf(this.#run.row);
+    if (scope.step) return { place: `${scope.step.count("line")} ${scope.step.path.at(-1)}`, since };
+    const number = this.#counts.lines++;
+    const isRepeat = this.isReplaying && number < (this.#earlier?.lines ?? 0);
+    // A new attempt may well say something else.
+    return isRepeat && this.#repeats ? false : { place: String(number), since: isRepeat ? 0 : since };
+  }
+
+  progress(value: unknown): void {
+    const [run, recorder] = [this.#run, this.#recorder];
+    const progress = toStorable(value, "progress", this.#services.maxPayloadBytes);
+    const isRepeat = !scopes.getStore()?.step && this.#counts.reports++ < (this.#earlier?.reports ?? 0);
+    if (isRepeat && this.isReplaying && run.row.progress !== undefined) return;
+    run.progress = progress.value;
+    if (this.#hasEnded) return;
+    recorder.progress = progress;
+    this.#progressTimer ??= setTimeout(
+      () => {
+        this.#progressTimer = undefined;
+        recorder.flush();
+      },
+      this.#hasReported ? PROGRESS_INTERVAL : 0,
+    );
+    this.#hasReported = true;
+  }
+
+  /** Queues a chunk. Waits only to compare it, or when the handler is far ahead of the database. */
+  async chunk(given: unknown): Promise<void> {
+    if (this.#hasEnded) return;
+    const { value, bytes } = toStorable(given, "A chunk", this.#services.maxPayloadBytes);
+    const position = this.#counts.chunks;
+    const isCounted = position < (this.#repeats?.chunks ?? 0);
+    const stored = isCounted || !this.#stored ? undefined : await this.#storedAt(position);
+    const isRepeat = isCounted || (stored && digestOf(stored.value) === digestOf(value));
+    if (stored && !isRepeat) await this.#startOver(position);
+    this.#counts.chunks++;
+    if (isRepeat) return;
+    this.#recorder.add({ chunks: [{ id: chunkId(this.#run.row, position), value }], bytes });
+    this.#recorder.flush();
+    if (this.#recorder.size >= MAX_UNWRITTEN_CHUNKS) await this.#recorder.flushed();
+  }
+
+  /** The handler has succeeded. If it has yielded less than a run before it, the rest must not stand. */
+  async complete(): Promise<void> {
+    const { chunks } = this.#counts;
+    const mayHaveMore = this.#stored && chunks > 0 && chunks >= (this.#repeats?.chunks ?? 0);
+    if (mayHaveMore && (await this.#storedAt(chunks))) await this.#startOver(chunks);
+  }
+
+  /** For a middleware that calls the handler again, which is like a new attempt. */
+  async again(earlier: Counts | undefined): Promise<void> {
+    if (this.#counts.chunks > 0) await this.#startOver(0);
+    Object.assign(this.#counts, { chunks: 0, lines: 0, reports: 0 });
+    [this.#earlier, this.isReplaying] = [earlier && { ...earlier, stream: 0 }, true];
+  }
+
+  /** From here on, progress goes with the outcome. */
+  end(): void {
+    this.#hasEnded = true;
+    this.#recorder.progress = undefined;
+    clearTimeout(this.#progressTimer);
+  }
+
+  /** What earlier runs of this attempt have stored for certain. */
+  get #repeats(): Counts | undefined {
+    return this.#earlier?.stream === streamOf(this.#run.row) ? this.#earlier : undefined;
+  }
+
+  get #isBehind(): boolean {
+    const { lines = 0, reports = 0 } = this.#repeats ?? {};
+    return this.#counts.lines < lines || this.#counts.reports < reports;
+  }
+
+  #read(stream: number, from: number): Promise<Chunk[]> {
+    return persist(this.#run, () => this.#services.store.readChunks(this.#run.row.id, stream, from));
+  }
+
+  async #storedAt(position: number): Promise<Chunk | undefined> {
+    if (this.#stored?.length === 0) this.#stored = await this.#read(streamOf(this.#run.row), position);
+    const chunk = this.#stored?.shift();
+    if (!chunk) this.#stored = undefined;
+    return chunk;
+  }
+
+  /** Begins a new stream with the first chunks of the old one, so that no reader gets one run's spliced to another's. */
+  async #startOver(count: number): Promise<void> {
+    const { row } = this.#run;
+    const old = streamOf(row);
+    const kept: Chunk[] = [];
+    for (let page: Chunk[] | undefined; kept.length < count && page?.length !== 0; kept.push(...page))
+      page = await this.#read(old, kept.length);
+    row.stream_start = new Date(Math.max(row.started.getTime(), old + 1));
+    this.#stored = undefined;
+    this.#recorder.add({ fields: { stream_start: row.stream_start }, bytes: 0 });
+    for (const [position, { value }] of kept.slice(0, count).entries()) {
+      const { bytes } = toStorable(value, "A chunk", Number.POSITIVE_INFINITY);
+      this.#recorder.add({ chunks: [{ id: chunkId(row, position), value }], bytes });
+    }
+  }
+}

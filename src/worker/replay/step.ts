@@ -1,0 +1,74 @@
+import { decodeValue, encodeThrown, encodeValue } from "../../queue/values/codec.ts";
+import { NEVER } from "../run/aborted-error.ts";
+import { reportError } from "../run/error-report.ts";
+import { scopes } from "../run/scope.ts";
+import type { Fields } from "./appender.ts";
+import type { Replay } from "./replay.ts";
+import { partsOf, storeDeferred } from "./submit.ts";
+import type { Task, Unit } from "./unit.ts";
+
+const LONGEST_ERROR = 2000;
+
+/** What steps' work threw, by the copies that the handler got. */
+const originals = new WeakMap<object, unknown>();
+
+/** If the handler has let a step's error through, retry policies and reports get the error itself. */
+export function originalOf(error: unknown): unknown {
+  return originals.has(error as object) ? originalOf(originals.get(error as object)) : error;
+}
+
+function failureOf(task: Task, error: unknown): Fields {
+  task.original = { error };
+  return { thrown: encodeThrown(error), error: reportError(error).message.slice(0, LONGEST_ERROR) };
+}
+
+/** Runs a step's work, and stores its end along with all that it did through `ctx`. */
+async function perform(replay: Replay, task: Task, work: () => unknown): Promise<void> {
+  const { run, services, closing } = replay;
+  const [unit, scope, { name }] = [task.inner as Unit, scopes.getStore(), task.heading];
+  task.heading.started = new Date(replay.now);
+  /** The transaction was undone through no fault of the step's, so that is no failure to record. */
+  const isUndone = (error: unknown): boolean => {
+    const delay = unit.effects?.rerunDelay(error);
+    if (delay !== undefined) replay.rerun(delay);
+    return delay !== undefined;
+  };
+  try {
+    const result = await closing.around(unit, () =>
+      scope ? scopes.run({ ...scope, step: unit }, work) : work(),
+    );
+    const value = encodeValue(result, `The result of step ${name}`, services.maxPayloadBytes);
+    const [own, submits] = [
+      await (unit.effects && replay.hold(unit.effects.ownWrites())),
+      unit.takeDeferred(),
+    ];
+    const onRefused = (error: unknown): Fields => {
+      void unit.effects?.rollBack();
+      return isUndone(error)
+        ? {}
+        : { ...task.heading, ...failureOf(task, error), ended: new Date(replay.now) };
+    };
+    const parts = [{ fields: { value } }, ...partsOf(replay, submits)];
+    replay.end(task, parts, own || submits.length > 0 ? { own, onRefused } : {});
+  } catch (error) {
+    void unit.effects?.rollBack();
+    const isSnooze = run.sleep && !run.isDropped;
+    if (run.reason || isSnooze) closing.settle(task).refuse(error);
+    else if (isUndone(error)) closing.settle(task);
+    else replay.end(task, [{ fields: failureOf(task, error) }]);
+    replay.advance();
+  }
+}
+
+/** `ctx.step`. */
+export async function step(replay: Replay, name: string, work: () => unknown): Promise<unknown> {
+  storeDeferred(replay);
+  const task = replay.begin("step", name);
+  if (!task) return NEVER();
+  if (task.state !== "ending") void replay.start(task).then(() => perform(replay, task, work));
+  const { value, thrown } = await task.told;
+  if (thrown === undefined) return decodeValue(value as string);
+  const error = decodeValue(thrown);
+  if (task.original && typeof error === "object" && error !== null) originals.set(error, task.original.error);
+  throw error;
+}

@@ -1,0 +1,78 @@
+import type { History, Operation } from "../../queue/run-data/history.ts";
+import type { Task } from "./unit.ts";
+
+/** The end of a task, which waits for its turn. */
+export interface Ending {
+  task: Task;
+  number: number;
+  /** False while it must yet be stored. */
+  isReady: boolean;
+  /** No earlier run was told of it. */
+  isNew: boolean;
+}
+
+/** How long to wait for the handler to begin an operation that it once began at once, and at most for any. */
+const [PATIENCE, MOST_PATIENCE] = [100, 30_000];
+
+/** Keeps the ends of a run's tasks in the order of their entries, which is the order in which the handler is told. */
+export class Telling {
+  /** The keys of the operations that this run has begun. */
+  readonly begun = new Set<string>();
+  readonly #history: History;
+  /** What earlier runs were told. Last first, as `#endings` is. */
+  readonly #expected: Operation[];
+  #endings: Ending[] = [];
+  #isSorted = true;
+  #giveUpAt: { operation: Operation; time: number } | undefined;
+  #hasGivenUp = false;
+
+  constructor(history: History, reopened: ReadonlySet<string>) {
+    this.#history = history;
+    // A step's work gets the id of a submit at once, with no turn of its own.
+    const isTold = ({ key, kind, within, ended, isSkipped }: Operation): boolean =>
+      Boolean(ended) && !isSkipped && !reopened.has(key) && !(kind === "submit" && within);
+    this.#expected = [...history.operations.values()]
+      .filter(isTold)
+      .sort((a, b) => Number(b.number) - Number(a.number));
+  }
+
+  get next(): Ending | undefined {
+    if (!this.#isSorted) this.#endings.sort((a, b) => b.number - a.number);
+    this.#isSorted = true;
+    return this.#endings.at(-1);
+  }
+
+  /** An operation whose turn comes first, but that the handler has not begun. */
+  get missing(): Operation | undefined {
+    const isPast = (operation: Operation): boolean =>
+      this.begun.has(operation.key) || this.#history.isInEndedStep(operation);
+    while (this.#expected.length > 0 && isPast(this.#expected.at(-1) as Operation)) this.#expected.pop();
+    const first = this.#expected.at(-1);
+    return Number(first?.number) < (this.next?.number ?? Number.POSITIVE_INFINITY) ? first : undefined;
+  }
+
+  add(ending: Ending): void {
+    this.#isSorted &&= this.#endings.length === 0;
+    this.#endings.push(ending);
+  }
+
+  /** Takes off the one that `next` gave. */
+  shift(): true {
+    this.#endings.pop();
+    return true;
+  }
+
+  /**
+   * How many more milliseconds a missing operation is worth waiting for. The handler may be on its way to it, through
+   * something slow outside any step. At 0 it is passed over: a deploy has removed it.
+   */
+  patienceFor(operation: Operation, now: number): number {
+    const { lag } = operation;
+    if (this.#giveUpAt?.operation !== operation)
+      this.#giveUpAt = { operation, time: now + (lag ? Math.min(1000 + lag * 3, MOST_PATIENCE) : PATIENCE) };
+    this.#hasGivenUp ||= now >= this.#giveUpAt.time;
+    if (!this.#hasGivenUp) return this.#giveUpAt.time - now;
+    this.#expected.pop();
+    return 0;
+  }
+}

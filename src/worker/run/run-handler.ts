@@ -1,0 +1,103 @@
+import { withExecutionFields } from "../../registry/command-output.ts";
+import type { CommandContext } from "../../registry/context.ts";
+import { validate } from "../../registry/validation/validate.ts";
+import type { Extras } from "../context/extras.ts";
+import { reportStart } from "../context/limits.ts";
+import type { Services } from "../context/services.ts";
+import { asFirstParsed, compare, type Parsed, withoutSchema } from "../replay/parsed.ts";
+import { originalOf } from "../replay/step.ts";
+import { currentTurn, endOfTurn } from "../replay/turns.ts";
+import { goingToSleep, timedOut } from "./aborted-error.ts";
+import type { Member } from "./batch.ts";
+import { invoke } from "./invoke.ts";
+import type { Run } from "./run.ts";
+import { inScope } from "./stray-errors.ts";
+
+/** Calls a handler with checked arguments. */
+export type Invoker = (member: Member) => Promise<unknown>;
+
+/** One call of a handler, and what it needs. */
+export interface HandlerCall {
+  run: Run;
+  services: Services;
+  extras: Extras;
+  ctx: CommandContext;
+  /** The arguments as they are stored. */
+  given(): unknown;
+  /** For arguments that do not fit. It may throw, or else the command goes on with those that it first saw, if it can. */
+  onMisfit(cause: unknown): Promise<Error>;
+  joinBatch?: Invoker;
+}
+
+/** Calls a handler by itself. A run that goes to sleep leaves it waiting. */
+function callAlone({ run, extras, ctx }: HandlerCall, args: unknown): Promise<unknown> {
+  const { handler } = run.command.definition.settings;
+  const sink = (chunk: unknown): Promise<void> => {
+    const stored = extras.useOutput().chunk(chunk);
+    return extras.replay?.hold(stored) ?? stored;
+  };
+  return inScope([run], ctx, (resolve, reject) => {
+    extras.leave = reject;
+    invoke(handler, args, ctx, sink).then(resolve, reject);
+  });
+}
+
+/** Waits for what the handler has begun and not awaited. */
+async function close(extras: Extras, failure: { error: unknown } | undefined): Promise<void> {
+  const turn = currentTurn();
+  // What it has begun in its last turn may not have reached `ctx` yet.
+  if (!extras.replay && !failure) await endOfTurn();
+  const { replay } = extras;
+  if (!replay) {
+    extras.noteEnd();
+    if (failure) throw failure.error;
+    return;
+  }
+  if (failure) replay.closing.fail(replay.root, failure.error);
+  try {
+    await replay.closing.after(replay.root, turn);
+  } catch (error) {
+    throw originalOf(error);
+  } finally {
+    replay.stop();
+  }
+}
+
+/** Checks the arguments, calls the handler, and checks its result. Workers, threads and `callHandler` all come here. */
+export async function runHandler(call: HandlerCall): Promise<unknown> {
+  const { run, services, extras, ctx, joinBatch } = call;
+  const { input, output, timeout } = run.command.definition.settings;
+  if (extras.hasBeenCalled) {
+    if (run.sleep) throw goingToSleep();
+    await extras.startOver();
+  }
+  const { history } = extras;
+  let [given, args]: [unknown, unknown] = [undefined, undefined];
+  try {
+    given = call.given();
+    args = validate(input, given, "args");
+    if (args instanceof Promise) args = await args;
+    if (history?.input) args = asFirstParsed(args, history.input);
+  } catch (cause) {
+    const error = await call.onMisfit(cause);
+    // A deploy has changed the schema since the command began, and history is not judged again.
+    const first = given && history?.operations.size ? withoutSchema(given, history.input) : undefined;
+    if (!first || run.reason) throw error;
+    args = first.value;
+  }
+  const parsed: Parsed | undefined = args === given ? undefined : compare(given, args);
+  extras.noteCall(parsed?.difference || parsed?.needsSchema ? parsed : undefined);
+
+  let [returned, failure]: [unknown, { error: unknown } | undefined] = [undefined, undefined];
+  try {
+    const handling = joinBatch ? joinBatch({ args, ctx }) : callAlone(call, args);
+    if (run.row.charges) reportStart(run, services);
+    returned = await handling;
+  } catch (error) {
+    failure = { error };
+  }
+  await close(extras, failure);
+  // A handler that blocks the event loop keeps the timer from firing.
+  if (timeout !== undefined && run.elapsed > timeout) throw timedOut(timeout);
+  return validate(output, withExecutionFields(output, returned, ctx, run.elapsed), "result");
+}
