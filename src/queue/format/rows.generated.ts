@@ -196,7 +196,6 @@ export interface CommandStep {
   output?: {
     chunks: number;
     lines: number;
-    reports: number;
     stream: number;
   };
   parsed?: string;
@@ -206,6 +205,7 @@ export interface CommandStep {
     problem: string;
   }[];
   reopens?: string[];
+  reported?: boolean;
   run: Date;
   skips?: string[];
   started?: Date;

@@ -171,8 +171,6 @@ export function entriesOf(
   // It is not known when among the steps these were made, nor how much the handler had logged, but it was all of it.
   const skips = submits.map(({ fields }) => fields.key as string);
   const all = Number.MAX_SAFE_INTEGER;
-  const output = isInMidAttempt(row)
-    ? { stream: Number(row.started), chunks: 0, lines: all, reports: all }
-    : undefined;
+  const output = isInMidAttempt(row) ? { stream: Number(row.started), chunks: 0, lines: all } : undefined;
   return [...submits, ...converted, { fields: { run: NEVER_RAN, input: UNPARSED, skips, output } }];
 }

@@ -235,6 +235,8 @@ export const Steps = model(
         value: z.string(),
         thrown: z.string(),
         error: z.string(),
+        // Its work called `ctx.progress`.
+        reported: z.boolean(),
         // When a sleep ends, or a wait for a message gives up.
         wake_at: z.date(),
         children: z.array(commandId),
@@ -250,8 +252,8 @@ export const Steps = model(
         // What a schema made of a message that is stored as it was sent, and of the command's arguments.
         parsed: z.string(),
         input: z.string(),
-        // The stream of chunks, and how many of those, of log lines and of progress reports came before this entry.
-        output: z.object({ stream: z.int(), chunks: z.int(), lines: z.int(), reports: z.int() }),
+        // The stream of chunks, and how many of those and of log lines came before this entry.
+        output: z.object({ stream: z.int(), chunks: z.int(), lines: z.int() }),
         // The keys of operations that are to run again, that are discarded, or that the handler no longer begins.
         reopens: z.array(z.string()),
         drops: z.array(z.string()),

@@ -75,8 +75,8 @@ export class History {
   }
 
   /** Whether it is part of a step that has ended, and so never runs again. */
-  isInEndedStep({ within }: Operation): boolean {
-    return within?.some((step) => this.operations.get(keyOfName(step))?.ended) ?? false;
+  isInEndedStep({ within = [] }: Operation, reopened?: ReadonlySet<string>): boolean {
+    return within.map(keyOfName).some((key) => this.operations.get(key)?.ended && !reopened?.has(key));
   }
 
   /** In the order in which they began. */

@@ -121,7 +121,7 @@ export class Context implements CommandContext {
     return () => {
       const effects = this.#extras.useEffects();
       const locksRow = effects === this.#extras.effects && !effects.hasTransaction;
-      return effects.transaction(locksRow ? this.#extras.lockRow() : undefined);
+      return effects.transaction(locksRow ? this.#extras.useRecorder().lockRow() : undefined);
     };
   }
 }

@@ -46,7 +46,7 @@ export class Extras {
   /** Has the next call of the handler find the steps that the last has stored. */
   async startOver(): Promise<void> {
     await this.recorder?.flushed();
-    await this.output?.again(this.history?.output);
+    await this.output?.again(this.history);
     [this.replay, this.#receiver] = [undefined, undefined];
   }
 
@@ -72,7 +72,7 @@ export class Extras {
   }
 
   useOutput(): Output {
-    this.output ??= new Output(this.#run, this.#services, this.useRecorder(), this.history?.output);
+    this.output ??= new Output(this.#run, this.#services, this.useRecorder(), this.history);
     return this.output;
   }
 
@@ -81,8 +81,7 @@ export class Extras {
     const [run, recorder, output] = [this.#run, this.useRecorder(), this.useOutput()];
     this.history ??= new History();
     const appender = new Appender(run, this.history, recorder, output, this.#calls > 1);
-    const input = this.#input && encodeParsed(this.#input);
-    if (input && input !== this.history.input) appender.noteInput(input);
+    if (this.#input) appender.noteInput(encodeParsed(this.#input));
     const replay = new Replay(run, this.#services, {
       appender,
       recorder,
@@ -119,13 +118,5 @@ export class Extras {
     const owner: { effects: Effects | undefined } = step ?? this;
     owner.effects ??= new Effects(this.#run, this.#services, step);
     return owner.effects;
-  }
-
-  /** Makes every write to the row that the run could need, and then no more, for the sake of the handler's transaction. */
-  lockRow(): Promise<void> {
-    const recorder = this.useRecorder();
-    recorder.isRowLocked = true;
-    recorder.add({ fields: { has_parts: true }, bytes: 0 });
-    return recorder.flushed();
   }
 }

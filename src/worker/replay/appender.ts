@@ -30,14 +30,11 @@ function findReopened({ row }: Run, history: History, isAgain: boolean): string[
     Boolean(row.retried_at && run < row.retried_at) ||
     // Another attempt would find the same failed child or the same silence, so those are left to an operator.
     (kind === "step" && (isAgain || Boolean(row.left_run && run <= row.left_run)));
-  return [...history.operations.values()].flatMap((operation) =>
-    operation.error !== undefined &&
-    isLeft(operation) &&
-    !history.hasGoneOnFrom(operation) &&
-    !history.isInEndedStep(operation)
-      ? operation.key
-      : [],
+  const failures = [...history.operations.values()].filter(
+    (operation) => operation.error !== undefined && isLeft(operation) && !history.hasGoneOnFrom(operation),
   );
+  const keys = new Set(failures.map(({ key }) => key));
+  return failures.flatMap((failure) => (history.isInEndedStep(failure, keys) ? [] : failure.key));
 }
 
 /** A history as one run sees it and adds to it. */
@@ -48,6 +45,7 @@ export class Appender {
   readonly #recorder: Recorder;
   readonly #output: Output;
   #last: number;
+  #input: string | undefined;
   /** Goes before the next entry. By itself it is not worth a write, since the next run would work it out again. */
   #amendment: Pick<Fields, "reopens" | "skips" | "input"> | undefined;
 
@@ -69,7 +67,7 @@ export class Appender {
   }
 
   get hasUnstoredInput(): boolean {
-    return this.#amendment?.input !== undefined;
+    return this.#input !== undefined && this.#input !== this.history.input;
   }
 
   /** What earlier runs have left of an operation. */
@@ -81,7 +79,8 @@ export class Appender {
   }
 
   noteInput(input: string): void {
-    this.#amendment = { ...this.#amendment, input };
+    this.#input = input;
+    if (this.hasUnstoredInput) this.#amendment = { ...this.#amendment, input };
   }
 
   noteSkipped(key: string): void {

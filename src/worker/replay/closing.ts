@@ -32,9 +32,6 @@ export class Closing {
   readonly #waits: Waits;
   readonly #advance: () => void;
   readonly #closers = new Map<Unit, Closer>();
-  /** Once something has ended beside something else, a later race may have a winner from the start. */
-  #hasOverlapped = false;
-  #areRacesRuledOut = new WeakSet<Unit>();
 
   constructor(waits: Waits, advance: () => void) {
     this.#waits = waits;
@@ -70,7 +67,6 @@ export class Closing {
     if (unit.state === "working") {
       unit.state = "returned";
       unit.hasLeftEarly = unit.open.size === 0 || [...unit.open].some((task) => task.turn === turn);
-      if (unit.hasLeftEarly && !this.#hasOverlapped) this.#areRacesRuledOut.add(unit);
     }
     this.#advance();
     return new Promise((resolve, reject) => {
@@ -97,7 +93,7 @@ export class Closing {
 
   tell(task: Task, operation: Operation): void {
     const { unit } = task;
-    this.#hasOverlapped ||= unit.open.size > 1;
+    if (unit.state === "working") unit.mayRace ||= unit.open.size > 1;
     this.settle(task);
     if (unit.state === "failed") this.hasAbandoned = true;
     // Nobody is left to catch it.
@@ -119,7 +115,7 @@ export class Closing {
     for (const [unit, { isOverdue, resolve, reject }] of this.#closers) {
       if (!isOverdue && !unit.isBlocked) continue;
       const [left] = unit.open;
-      if (left && this.#areRacesRuledOut.has(unit)) unit.failure ??= { error: notAwaited(left) };
+      if (left && unit.hasLeftEarly && !unit.mayRace) unit.failure ??= { error: notAwaited(left) };
       this.#shut(unit);
       if (unit.failure) reject(unit.failure.error);
       else resolve();

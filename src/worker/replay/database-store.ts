@@ -166,7 +166,7 @@ export class DatabaseStore implements RunStore {
   /** Children's results stay in their letters, so that they are stored only once. */
   async #readAnswers(command: CommandId, history: History): Promise<void> {
     const calls = [...history.operations.values()].filter(
-      (one) => one.kind === "call" && one.ended && !one.answers && !history.isInEndedStep(one),
+      (one) => one.kind === "call" && one.ended && !one.answers,
     );
     if (calls.length === 0) return;
     const { mail } = await this.readMail(

@@ -1,7 +1,8 @@
 import { type Chunk, chunkId, streamOf } from "../../queue/run-data/chunks.ts";
 import type { Entry } from "../../queue/run-data/entries.ts";
+import type { History } from "../../queue/run-data/history.ts";
 import { digestOf } from "../../queue/values/read-back.ts";
-import { toStorable } from "../../queue/values/storable.ts";
+import { type Storable, toStorable } from "../../queue/values/storable.ts";
 import { persist, type Services } from "../context/services.ts";
 import type { LinePlace } from "../logging/run-log.ts";
 import type { Run } from "../run/run.ts";
@@ -14,41 +15,43 @@ const PROGRESS_INTERVAL = 100;
 const MAX_UNWRITTEN_CHUNKS = 500;
 
 /**
- * A run's chunks, log lines and progress. Each entry of the history counts those that came before it, so a replay
+ * A run's chunks, log lines and progress. Each entry of the history counts the chunks and lines before it, so a replay
  * knows how many of its own are repeats. Past the last entry only a crash can have left more, and those are compared.
  */
 export class Output {
   /** True until the handler is told of something that no earlier run was. */
   isReplaying = true;
+  /** Whether the history goes on past the code that is executing. */
+  isInPast: (isInStep: boolean) => boolean = () => this.#hasHistory;
   readonly #run: Run;
   readonly #services: Services;
   readonly #recorder: Recorder;
-  readonly #counts = { chunks: 0, lines: 0, reports: 0 };
+  readonly #counts = { chunks: 0, lines: 0 };
   #earlier: Counts | undefined;
+  #hasHistory: boolean;
   /** Stored chunks that are yet to be compared. Absent once there are no more. */
   #stored: Chunk[] | undefined;
+  /** The last report that a replay has passed over. The row has that or a later one, unless a crash came between. */
+  #passedOver: Storable | undefined;
   #progressTimer: NodeJS.Timeout | undefined;
   #hasReported = false;
   #hasEnded = false;
 
-  constructor(run: Run, services: Services, recorder: Recorder, earlier: Counts | undefined) {
+  constructor(run: Run, services: Services, recorder: Recorder, history: History | undefined) {
     this.#run = run;
     this.#services = services;
     this.#recorder = recorder;
-    this.#earlier = earlier;
+    this.#earlier = history?.output;
+    this.#hasHistory = Boolean(history?.operations.size);
     this.#stored = run.row.stream_start ? [] : undefined;
   }
 
   /** What to store with an entry. */
   get counts(): Counts | undefined {
-    const { chunks, lines, reports } = this.#counts;
-    if (chunks + lines + reports === 0 || (this.isReplaying && this.#isBehind)) return undefined;
-    return {
-      stream: streamOf(this.#run.row),
-      chunks: Math.max(chunks, this.#repeats?.chunks ?? 0),
-      lines,
-      reports,
-    };
+    const { chunks, lines } = this.#counts;
+    const { chunks: earlierChunks = 0, lines: earlierLines = 0 } = this.#repeats ?? {};
+    if (chunks + lines === 0 || (this.isReplaying && lines < earlierLines)) return undefined;
+    return { stream: streamOf(this.#run.row), chunks: Math.max(chunks, earlierChunks), lines };
   }
 
   /** Where the line that is being logged belongs, or `false` if an earlier run has stored it. */
@@ -60,16 +63,19 @@ export class Output {
     const since = streamOf(this.#run.row);
     if (scope.step) return { place: `${scope.step.count("line")} ${scope.step.path.at(-1)}`, since };
     const number = this.#counts.lines++;
-    const isRepeat = this.isReplaying && number < (this.#earlier?.lines ?? 0);
-    // A new attempt may well say something else.
-    return isRepeat && this.#repeats ? false : { place: String(number), since: isRepeat ? 0 : since };
+    if (this.isReplaying && number < (this.#repeats?.lines ?? 0)) return false;
+    // A new attempt is a replay too, if there are steps to pass, but it may have something else to say on the way.
+    return { place: String(number), since: this.#hasHistory ? 0 : since };
   }
 
   progress(value: unknown): void {
     const [run, recorder] = [this.#run, this.#recorder];
     const progress = toStorable(value, "progress", this.#services.maxPayloadBytes);
-    const isRepeat = !scopes.getStore()?.step && this.#counts.reports++ < (this.#earlier?.reports ?? 0);
-    if (isRepeat && this.isReplaying && run.row.progress !== undefined) return;
+    const step = scopes.getStore()?.step;
+    for (let unit = step; unit; unit = unit.outer) unit.hasReported = true;
+    const isPast = this.isReplaying && run.row.progress !== undefined && this.isInPast(step !== undefined);
+    this.#passedOver = isPast ? progress : undefined;
+    if (isPast) return;
     run.progress = progress.value;
     if (this.#hasEnded) return;
     recorder.progress = progress;
@@ -81,6 +87,11 @@ export class Output {
       this.#hasReported ? PROGRESS_INTERVAL : 0,
     );
     this.#hasReported = true;
+  }
+
+  /** A replay has passed a step whose work reported progress, which the row got with that step. */
+  notePassedReport(): void {
+    this.#passedOver = undefined;
   }
 
   /** Queues a chunk. Waits only to compare it, or when the handler is far ahead of the database. */
@@ -101,16 +112,18 @@ export class Output {
 
   /** The handler has succeeded. If it has yielded less than a run before it, the rest must not stand. */
   async complete(): Promise<void> {
+    if (this.#passedOver) this.#run.progress = this.#passedOver.value;
     const { chunks } = this.#counts;
     const mayHaveMore = this.#stored && chunks > 0 && chunks >= (this.#repeats?.chunks ?? 0);
     if (mayHaveMore && (await this.#storedAt(chunks))) await this.#startOver(chunks);
   }
 
   /** For a middleware that calls the handler again, which is like a new attempt. */
-  async again(earlier: Counts | undefined): Promise<void> {
+  async again(history: History | undefined): Promise<void> {
     if (this.#counts.chunks > 0) await this.#startOver(0);
-    Object.assign(this.#counts, { chunks: 0, lines: 0, reports: 0 });
-    [this.#earlier, this.isReplaying] = [earlier && { ...earlier, stream: 0 }, true];
+    Object.assign(this.#counts, { chunks: 0, lines: 0 });
+    this.#earlier = history?.output && { ...history.output, stream: 0 };
+    [this.#hasHistory, this.isReplaying] = [Boolean(history?.operations.size), true];
   }
 
   /** From here on, progress goes with the outcome. */
@@ -123,11 +136,6 @@ export class Output {
   /** What earlier runs of this attempt have stored for certain. */
   get #repeats(): Counts | undefined {
     return this.#earlier?.stream === streamOf(this.#run.row) ? this.#earlier : undefined;
-  }
-
-  get #isBehind(): boolean {
-    const { lines = 0, reports = 0 } = this.#repeats ?? {};
-    return this.#counts.lines < lines || this.#counts.reports < reports;
   }
 
   #read(stream: number, from: number): Promise<Chunk[]> {

@@ -66,6 +66,13 @@ export class Recorder {
     if (this.#failure) throw this.#failure.error;
   }
 
+  /** Makes every write to the row that the run could need, and then no more, for the sake of the handler's transaction. */
+  lockRow(): Promise<void> {
+    this.isRowLocked = true;
+    this.add({ fields: { has_parts: true }, bytes: 0 });
+    return this.flushed();
+  }
+
   get #hasWork(): boolean {
     return this.#items.length > 0 || (this.progress !== undefined && !this.isRowLocked);
   }

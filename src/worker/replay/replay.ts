@@ -84,6 +84,9 @@ export class Replay {
     this.#telling = new Telling(history, reopened);
     [this.#position, this.#size] = [history.lastPosition, history.operations.size];
     this.#turn = parts.firstTurn;
+    // A new step may well run before one that is missing.
+    parts.output.isInPast = (isInStep) =>
+      this.#telling.next?.isNew === false || (!isInStep && this.#telling.expectsMore);
     run.onAbort(() => this.advance());
     parts.recorder.onWritten = (failure) => {
       this.#trustedUntil = performance.now() + TRUSTED_FOR;
@@ -202,7 +205,8 @@ export class Replay {
   /** Ends a task once that is stored. */
   end(task: Task, [first, ...more]: Part[], options: AppendOptions = {}): void {
     const ending: Ending = { task, number: 0, isReady: false, isNew: true };
-    const fields = { ...task.heading, ...first?.fields, ended: new Date(this.now) };
+    const fields: Fields = { ...task.heading, ...first?.fields, ended: new Date(this.now) };
+    if (task.inner?.hasReported) fields.reported = true;
     const onStored = (): void => {
       ending.isReady = Boolean(this.#refresh(task)?.ended);
       if (!ending.isReady) task.unit.open.delete(task);
@@ -349,6 +353,7 @@ export class Replay {
     this.told.any = Math.max(this.told.any, number);
     if (operation.kind === "step") this.told.step = Math.max(this.told.step, number);
     if (isNew) this.#parts.output.isReplaying = false;
+    else if (operation.reported) this.#parts.output.notePassedReport();
     if (operation.error !== undefined && !this.appender.history.hasGoneOnFrom({ ...operation, number }))
       this.#mayGoOn.add(task.unit);
     this.closing.tell(task, operation);

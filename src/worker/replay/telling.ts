@@ -19,6 +19,7 @@ export class Telling {
   /** The keys of the operations that this run has begun. */
   readonly begun = new Set<string>();
   readonly #history: History;
+  readonly #reopened: ReadonlySet<string>;
   /** What earlier runs were told. Last first, as `#endings` is. */
   readonly #expected: Operation[];
   #endings: Ending[] = [];
@@ -28,6 +29,7 @@ export class Telling {
 
   constructor(history: History, reopened: ReadonlySet<string>) {
     this.#history = history;
+    this.#reopened = reopened;
     // A step's work gets the id of a submit at once, with no turn of its own.
     const isTold = ({ key, kind, within, ended, isSkipped }: Operation): boolean =>
       Boolean(ended) && !isSkipped && !reopened.has(key) && !(kind === "submit" && within);
@@ -42,13 +44,22 @@ export class Telling {
     return this.#endings.at(-1);
   }
 
+  /** Whether earlier runs were told of an operation that this one has not begun. */
+  get expectsMore(): boolean {
+    return this.#firstExpected !== undefined;
+  }
+
   /** An operation whose turn comes first, but that the handler has not begun. */
   get missing(): Operation | undefined {
-    const isPast = (operation: Operation): boolean =>
-      this.begun.has(operation.key) || this.#history.isInEndedStep(operation);
-    while (this.#expected.length > 0 && isPast(this.#expected.at(-1) as Operation)) this.#expected.pop();
-    const first = this.#expected.at(-1);
+    const first = this.#firstExpected;
     return Number(first?.number) < (this.next?.number ?? Number.POSITIVE_INFINITY) ? first : undefined;
+  }
+
+  get #firstExpected(): Operation | undefined {
+    const isPast = (operation: Operation): boolean =>
+      this.begun.has(operation.key) || this.#history.isInEndedStep(operation, this.#reopened);
+    while (this.#expected.length > 0 && isPast(this.#expected.at(-1) as Operation)) this.#expected.pop();
+    return this.#expected.at(-1);
   }
 
   add(ending: Ending): void {

@@ -50,10 +50,14 @@ export class Unit {
   state: "working" | "returned" | "failed" | "closed" = "working";
   /** It returned in the very turn in which it began something, so it cannot have awaited that. */
   hasLeftEarly = false;
+  /** Something has ended beside something else, so a later race may have its winner from the start. */
+  mayRace: boolean;
   /** It was closed while its code was still running or waiting, which must now come to nothing. */
   isAbandoned = false;
   /** Why it fails although it has returned. */
   failure: { error: unknown } | undefined;
+  /** It has called `ctx.progress`. */
+  hasReported = false;
   effects: Effects | undefined;
   readonly deferred: Deferred[] = [];
   deferredBytes = 0;
@@ -64,6 +68,7 @@ export class Unit {
   constructor(owner: object, outer?: Unit, name?: string) {
     this.owner = owner;
     this.outer = outer;
+    this.mayRace = outer !== undefined && (outer.mayRace || outer.open.size > 1);
     this.path = outer && name ? [...outer.path, name] : [];
   }
 
