@@ -1,7 +1,5 @@
-import type { ErrorRecord } from "./thrown.ts";
+import { type ErrorRecord, lineages } from "./thrown.ts";
 
-/** The names of the classes that each revived error had. */
-const lineages = new WeakMap<object, readonly string[]>();
 const ordinary = Function.prototype[Symbol.hasInstance];
 let isInstalled = false;
 

@@ -23,6 +23,9 @@ export class ErrorRecord {
   }
 }
 
+/** The names of the classes that each revived error had. */
+export const lineages = new WeakMap<object, string[]>();
+
 /** A response's headers, as they are stored. */
 export class HeadersRecord {
   fields: [string, string][] = [];
@@ -106,7 +109,7 @@ class ThrownCopier {
       return name !== undefined && typeof value === "boolean" ? [[name, value]] : [];
     });
     return Object.assign(new ErrorRecord(), {
-      classes: prototypes.map(({ constructor: { name } }) => name),
+      classes: lineages.get(error) ?? prototypes.map(({ constructor: { name } }) => name),
       hidden: this.#fields(error, new Set(names.filter((name) => !keys.includes(name)))),
       fields: this.#fields(error, keys),
       marks,

@@ -12,7 +12,7 @@ import type { Appender, AppendOptions, Fields, Part } from "./appender.ts";
 import { Closing } from "./closing.ts";
 import type { Output } from "./output.ts";
 import type { Recorder } from "./recorder.ts";
-import { type Ending, Telling } from "./telling.ts";
+import { type Ending, isTold, Telling } from "./telling.ts";
 import { currentTurn, endOfTurn } from "./turns.ts";
 import { type Heading, type Task, Unit } from "./unit.ts";
 import type { Wait } from "./waits.ts";
@@ -116,8 +116,8 @@ export class Replay {
     return this.#telling.begun.has(key);
   }
 
-  /** Finds an operation in the history, or gives it its place there. Only a task of `begin` is ever told of. */
-  name(kind: Kind, name: string, key?: string): { heading: Heading; stored: Operation | undefined } {
+  /** Finds an operation in the history, or gives it its place there. */
+  #name(kind: Kind, name: string, key?: string): { heading: Heading; stored: Operation | undefined } {
     parseOptions(shortText, name, "Cannot use this step name");
     const [known, { path }] = [key ?? keyOfName(name), this.unit];
     if (this.hasBegun(known))
@@ -155,7 +155,7 @@ export class Replay {
     if (unit.state === "closed" && !unit.isAbandoned && !run.reason)
       this.warn(`The ${kind} ${JSON.stringify(name)} did not begin, since the handler had ended. Await it.`);
     if (this.#isOver || unit.state === "closed" || unit.state === "failed") return undefined;
-    const { heading, stored: operation } = this.name(kind, name, key);
+    const { heading, stored: operation } = this.#name(kind, name, key);
     if (this.#isOver) return undefined;
     const task = { key: key ?? keyOfName(name), heading, unit, turn: currentTurn(), operation } as Task;
     Object.assign(task, {
@@ -163,7 +163,7 @@ export class Replay {
       told: new Promise((tell, refuse) => Object.assign(task, { tell, refuse })),
     });
     unit.open.add(task);
-    if (operation?.number && !run.reason)
+    if (operation?.number && !run.reason && isTold(heading))
       this.#queue({ task, number: operation.number, isReady: true, isNew: false });
     this.advance();
     return run.reason ? undefined : task;
@@ -176,6 +176,11 @@ export class Replay {
       this.appender.append([{ fields: task.heading }]);
       this.needAll();
     }
+    return this.nextTurn(task);
+  }
+
+  /** Settles in the next turn in which steps start. */
+  nextTurn(task: Task): Promise<void> {
     return new Promise((start) => this.#starting.push({ task, start }));
   }
 
@@ -340,7 +345,7 @@ export class Replay {
       if (!task.unit.open.has(task)) continue;
       if (reason || (sleep && !isDropped)) this.closing.settle(task).refuse(reason ?? goingToSleep());
       else {
-        task.inner = new Unit(this, task.unit, task.heading.name);
+        if (task.heading.kind === "step") task.inner = new Unit(this, task.unit, task.heading.name);
         start();
       }
     }

@@ -9,7 +9,7 @@ import { toStorable } from "../../queue/values/storable.ts";
 import type { SubmitOptions } from "../../registry/options/submit-options.ts";
 import { fullName } from "../../registry/registry.ts";
 import { persist } from "../context/services.ts";
-import { goingToSleep, NEVER } from "../run/aborted-error.ts";
+import { NEVER } from "../run/aborted-error.ts";
 import type { Part } from "./appender.ts";
 import type { Replay } from "./replay.ts";
 import type { Deferred, Task, Unit } from "./unit.ts";
@@ -68,19 +68,27 @@ export function storeDeferred(replay: Replay): void {
   }
 }
 
-async function submitInStep(replay: Replay, unit: Unit, key: string, child: Child): Promise<string> {
-  const { run, services } = replay;
-  const { heading, stored } = replay.name("submit", unit.path.at(-1) as string, key);
-  if (stored) return idText(stored.children?.[0] as CommandId);
-  const [id] = await launch(replay, [child], async (drafts) => {
-    const draft = drafts[0] as Draft;
-    const mayHaveKey = draft.unique ?? draft.lacks === "all";
-    const found = mayHaveKey ? await persist(run, () => services.store.foresee(draft)) : { id: draft.id };
-    const id = unit.defer({ heading, draft, ...found });
-    if (unit.deferredBytes > MOST_DEFERRED_BYTES) storeDeferred(replay);
-    return [idText(id)];
-  });
-  return id as string;
+async function defer(replay: Replay, { unit, heading }: Task, draft: Draft): Promise<string[]> {
+  const mayHaveKey = draft.unique ?? draft.lacks === "all";
+  const found = mayHaveKey
+    ? await persist(replay.run, () => replay.services.store.foresee(draft))
+    : { id: draft.id };
+  const id = unit.defer({ heading, draft, ...found });
+  if (unit.deferredBytes > MOST_DEFERRED_BYTES) storeDeferred(replay);
+  return [idText(id)];
+}
+
+/** No entry orders the answer, since there is none yet. It comes in a turn of its own, which is the same on every run. */
+async function submitInStep(replay: Replay, task: Task, child: Child): Promise<string> {
+  const turn = replay.nextTurn(task);
+  try {
+    const store = (drafts: Draft[]): Promise<string[]> => defer(replay, task, drafts[0] as Draft);
+    const [id] = task.operation?.children?.map(idText) ?? (await replay.hold(launch(replay, [child], store)));
+    await Promise.race([turn, task.told]);
+    return id as string;
+  } finally {
+    replay.closing.settle(task);
+  }
 }
 
 async function submitInHandler(replay: Replay, task: Task, child: Child): Promise<string> {
@@ -105,14 +113,13 @@ export async function submit(replay: Replay, call: unknown[]): Promise<string> {
   const [target, args = {}, options] = child;
   if (replay.isDropped || unit.isAbandoned) return NEVER();
   if (run.reason) throw run.reason;
-  if (run.sleep && !run.isDropped) throw goingToSleep();
   // The transaction decides whether it counts; and after the handler's end there is no replay.
   if (options?.transaction || unit.state === "closed") return submitOne(services, ...asChild(run.row, child));
 
   const what = [target.app, target.name, args, options?.tenant ?? run.row.tenant];
   const digest = digestOf(toStorable(what, "args", Number.POSITIVE_INFINITY).value);
   const key = JSON.stringify([digest, unit.path.at(-1) ?? "", unit.count(digest), "submit"]);
-  if (unit.outer) return submitInStep(replay, unit, key, child);
-  const task = replay.begin("submit", fullName(target).slice(0, 500), key);
-  return task ? submitInHandler(replay, task, child) : NEVER();
+  const task = replay.begin("submit", unit.path.at(-1) ?? fullName(target).slice(0, 500), key);
+  if (!task) return NEVER();
+  return unit.outer ? submitInStep(replay, task, child) : submitInHandler(replay, task, child);
 }

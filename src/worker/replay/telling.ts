@@ -14,6 +14,10 @@ export interface Ending {
 /** How long to wait for the handler to begin an operation that it once began at once, and at most for any. */
 const [PATIENCE, MOST_PATIENCE] = [100, 30_000];
 
+/** A step's work gets the id of a submit before there is an entry, so that has no place in the order. */
+export const isTold = ({ kind, within }: Pick<Operation, "kind" | "within">): boolean =>
+  kind !== "submit" || !within;
+
 /** Keeps the ends of a run's tasks in the order of their entries, which is the order in which the handler is told. */
 export class Telling {
   /** The keys of the operations that this run has begun. */
@@ -30,11 +34,8 @@ export class Telling {
   constructor(history: History, reopened: ReadonlySet<string>) {
     this.#history = history;
     this.#reopened = reopened;
-    // A step's work gets the id of a submit at once, with no turn of its own.
-    const isTold = ({ key, kind, within, ended, isSkipped }: Operation): boolean =>
-      Boolean(ended) && !isSkipped && !reopened.has(key) && !(kind === "submit" && within);
     this.#expected = [...history.operations.values()]
-      .filter(isTold)
+      .filter((one) => one.ended && !one.isSkipped && !reopened.has(one.key) && isTold(one))
       .sort((a, b) => Number(b.number) - Number(a.number));
   }
 
