@@ -28,6 +28,7 @@ export const ENTRANTS = {
   "Graphile Worker, tuned": { system: "graphile", server: "postgres", tuned: true },
   "pg-boss": { system: "pg-boss", server: "postgres" },
   "pg-boss, tuned": { system: "pg-boss", server: "postgres", tuned: true },
+  "DBOS, tuned": { system: "dbos", server: "postgres" },
   "Python surreal-commands": { system: "python", server: "store" },
 } satisfies Record<string, Entrant>;
 

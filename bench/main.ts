@@ -24,11 +24,13 @@ import { throughput } from "./suites/throughput.ts";
 import { triggers } from "./suites/triggers.ts";
 import { watched } from "./suites/watched.ts";
 import { wide } from "./suites/wide.ts";
+import { workflows } from "./suites/workflows.ts";
 
 const SUITES: Record<string, Suite> = {
   everyday,
   throughput,
   latency,
+  workflows,
   singleSubmit,
   scaling,
   startup,
@@ -49,7 +51,7 @@ const SUITES: Record<string, Suite> = {
   schedules,
   backends,
 };
-const QUICK = ["everyday", "throughput", "latency"];
+const QUICK = ["everyday", "throughput", "latency", "workflows"];
 
 const { values } = parseArgs({
   options: {

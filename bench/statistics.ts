@@ -6,3 +6,6 @@ export function percentile(values: readonly number[], rank: number): number {
 export function formatNumber(value: number): string {
   return Number(value.toPrecision(3)).toLocaleString("en");
 }
+
+export const geometricMean = (values: number[]): number =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);

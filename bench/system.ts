@@ -14,7 +14,7 @@ export interface JobOptions {
 
 /** Which queue to use, and how. */
 export interface Setup {
-  system: "ours" | "bullmq" | "graphile" | "pg-boss" | "python";
+  system: "ours" | "bullmq" | "graphile" | "pg-boss" | "dbos" | "python";
   port: number;
   folder: string;
   queue: string;

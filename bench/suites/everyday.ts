@@ -1,6 +1,7 @@
 import type { Bar, Bench, Suite } from "../bench.ts";
 import { runTask, startTask } from "../child.ts";
 import { type EntrantName, ON_SERVER, OURS, setUp } from "../entrants.ts";
+import { geometricMean } from "../statistics.ts";
 import { WORKLOADS, type Workload, type WorkloadName } from "../workloads.ts";
 
 const [COUNT, LARGE_COUNT, SLOTS] = [3000, 30_000, 50];
@@ -30,9 +31,6 @@ async function measureWorkload(
   ]);
   return (count / (at - (produced?.at ?? firstStart))) * 1000;
 }
-
-const geometricMean = (values: number[]): number =>
-  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 export const everyday: Suite = async (bench) => {
   const [large, hasServer] = [

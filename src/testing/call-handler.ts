@@ -48,6 +48,7 @@ export async function callHandler<Args, Result>(
   const services = {
     store,
     linger: store.linger,
+    briefSleep: 0,
     async flushLog() {},
     log: pino({ level: "silent" }),
     maxPayloadBytes: DEFAULT_MAX_PAYLOAD,

@@ -19,7 +19,7 @@ export class MemoryStore implements RunStore {
 
   readonly linger: Linger = (_, { ms }) => {
     this.#skipped += Math.ceil(ms);
-    return { ms: Number.POSITIVE_INFINITY, resume: async () => {}, end() {} };
+    return { ms: Number.POSITIVE_INFINITY, pause: 1, resume: async () => {}, end() {} };
   };
 
   load = async (): Promise<History> => new History();

@@ -22,7 +22,7 @@ import { LogWriter } from "./logging/log-writer.ts";
 import { createLogger } from "./logging/logger.ts";
 import { type OutcomeListener, Reporter } from "./logging/reporter.ts";
 import { resolveWorkerOptions, type WorkerOptions, type WorkerSettings } from "./options.ts";
-import { lingerBriefly } from "./replay/linger.ts";
+import { BRIEF_SLEEP, lingerBriefly } from "./replay/linger.ts";
 import { AbortedError, claimLost } from "./run/aborted-error.ts";
 import { execute } from "./run/execute.ts";
 import { OutcomeWriter } from "./run/outcome-writer.ts";
@@ -112,6 +112,7 @@ export class WorkerProcess {
       ...shared,
       logWriter,
       flushLog: (row) => logWriter.written(row, true),
+      briefSleep: alwaysReplays ? 0 : BRIEF_SLEEP,
       linger: (...call) => (alwaysReplays || this.isStopping ? undefined : linger(...call)),
     };
     this.#presence = new Presence(link, settings, log, () => {

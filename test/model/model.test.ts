@@ -1,15 +1,9 @@
-import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { sized } from "../support/length.ts";
+import { seedOfCommit } from "../support/seed.ts";
 import { makeScenario, sizeOf } from "./scenario.ts";
 import { describeScenario, shrink } from "./shrink.ts";
 import { playScenario } from "./stage.ts";
-
-/** So that each commit tries a scenario of its own, and a failure can be had again. Outside a clone it is 1. */
-function seedOfCommit() {
-  const { stdout } = spawnSync("git", ["rev-parse", "HEAD"], { encoding: "utf8" });
-  return Number.parseInt(stdout?.slice(0, 7), 16) || 1;
-}
 
 // MODEL_OPERATIONS=1000000 is the long mode, which plays one seed after another from MODEL_SEED on.
 // MODEL_SHRINK is how many seconds to spend on making a failure smaller.

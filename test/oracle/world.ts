@@ -212,10 +212,13 @@ export class World {
       log,
       flushLog,
       maxPayloadBytes: 1e6,
+      briefSleep: 0,
       pool: { begin },
       logWriter: { add: (_, __, line) => live.unsent.push(line), written: (_, all) => all && flushLog() },
       linger: () =>
-        this.#plan.lingers ? { ms: Number.POSITIVE_INFINITY, resume: async () => {}, end() {} } : undefined,
+        this.#plan.lingers
+          ? { ms: Number.POSITIVE_INFINITY, pause: 1, resume: async () => {}, end() {} }
+          : undefined,
     };
   }
 

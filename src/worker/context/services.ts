@@ -27,6 +27,8 @@ export interface Services {
   parents: Parents;
   store: RunStore;
   linger: Linger;
+  /** A sleep of fewer milliseconds than this is expected to end in memory. */
+  briefSleep: number;
   /** Waits briefly for a run's log lines to be stored. Never rejects. */
   flushLog(row: ClaimedRow): Promise<void>;
   /** Pauses shared limits, and corrects what a start cost or when it was. */
@@ -51,7 +53,7 @@ export function createServices(
   settings: ServiceSettings,
   link: Link,
   log: Logger,
-): Omit<Services, "linger" | "flushLog"> & { store: DatabaseStore } {
+): Omit<Services, "linger" | "briefSleep" | "flushLog"> & { store: DatabaseStore } {
   const { database, pool, maxPayloadBytes } = settings;
   return {
     link,

@@ -14,7 +14,7 @@ export interface Part {
   launch?: Launch;
 }
 
-export interface AppendOptions extends Pick<Item, "own"> {
+export interface AppendOptions extends Pick<Item, "own" | "canWait"> {
   onStored?(): void;
   /** What the first entry is to say instead, if the database refuses them. */
   onRefused?(error: unknown): Fields;
@@ -97,7 +97,7 @@ export class Appender {
   }
 
   /** Queues entries that are stored together, and returns the number of the first. */
-  append(parts: readonly Part[], { onStored, own, onRefused }: AppendOptions = {}): number {
+  append(parts: readonly Part[], { onStored, onRefused, ...options }: AppendOptions = {}): number {
     this.amend();
     const { id, started: run } = this.#run.row;
     const [first, output] = [this.#last + 1, this.#output.counts];
@@ -118,7 +118,7 @@ export class Appender {
     };
     this.#recorder.add({
       ...itemOf(parts),
-      own,
+      ...options,
       // The others stay as blanks. A gap in the numbers would let two runs write side by side.
       onRefused:
         onRefused &&

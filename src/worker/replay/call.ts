@@ -90,7 +90,12 @@ class Call {
     const retried = failures.filter(({ at }) => at < Number(replay.run.row.retried_at) * 1000);
     if (retried.length > 0) await this.#reopen(retried);
     // A failed child can be retried later, so the entry says how far the mailbox was read.
-    else replay.endWait(task, { letters: last, error: failures[0] && (failures[0].message ?? "") }, letters);
+    else
+      replay.endWait(
+        task,
+        { letters: last, error: failures[0] && (failures[0].message ?? "") },
+        { answers: letters },
+      );
   }
 
   /** Runs the children that did not succeed again. One that has been removed is submitted anew. */

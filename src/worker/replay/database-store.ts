@@ -11,6 +11,7 @@ import { type MailboxId, mailboxId } from "../../queue/mail/mailboxes.ts";
 import { type Mail, type MailRequest, readMail } from "../../queue/mail/read-mail.ts";
 import { readStates } from "../../queue/read/read.ts";
 import type { ClaimedRow } from "../../queue/row.ts";
+import { appendEntries } from "../../queue/run-data/append.ts";
 import { type Chunk, readChunks } from "../../queue/run-data/chunks.ts";
 import { ENTRIES_PER_READ, type Entry, scanEntries } from "../../queue/run-data/entries.ts";
 import { History } from "../../queue/run-data/history.ts";
@@ -47,7 +48,7 @@ export class DatabaseStore implements RunStore {
   constructor(link: Link) {
     this.#link = link;
     this.#writes = new Batcher(
-      (writes) => writeRunData(link, writes),
+      async (writes) => (await appendEntries(link, writes)) ?? writeRunData(link, writes),
       (writes) => batchSize(writes, MAX_WRITES),
     );
     this.#pages = new Batcher(

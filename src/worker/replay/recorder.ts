@@ -17,6 +17,8 @@ export interface Item {
   fields?: RunWrite["fields"];
   /** A step's own writes. Such an item gets a transaction to itself. */
   own?: OwnWrites;
+  /** It is not worth a write of its own, and goes with the next. */
+  canWait?: boolean;
   onStored?(entries: Entry[]): void;
   /** What to store instead, if the database refuses it. */
   onRefused?(error: unknown): Item;
@@ -61,6 +63,7 @@ export class Recorder {
 
   /** Settles once all is stored. Throws if something never will be. */
   async flushed(): Promise<void> {
+    for (const item of this.#items) item.canWait = false;
     this.flush();
     await this.#writing;
     if (this.#failure) throw this.#failure.error;
@@ -74,7 +77,7 @@ export class Recorder {
   }
 
   get #hasWork(): boolean {
-    return this.#items.length > 0 || (this.progress !== undefined && !this.isRowLocked);
+    return this.#items.some(({ canWait }) => !canWait) || (this.progress !== undefined && !this.isRowLocked);
   }
 
   async #writeAll(): Promise<void> {

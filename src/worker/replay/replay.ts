@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers/promises";
 import { parseOptions } from "../../config/issues.ts";
 import { type Kind, keyOfName, type Operation } from "../../queue/run-data/history.ts";
 import type { Launch } from "../../queue/run-data/launch.ts";
@@ -7,13 +6,13 @@ import { shortText } from "../../registry/options/submit-options.ts";
 import type { Services } from "../context/services.ts";
 import { goingToSleep } from "../run/aborted-error.ts";
 import type { Run } from "../run/run.ts";
-import { outsideScope, scopes } from "../run/scope.ts";
+import { scopes } from "../run/scope.ts";
 import type { Appender, AppendOptions, Fields, Part } from "./appender.ts";
 import { Closing } from "./closing.ts";
 import type { Output } from "./output.ts";
 import type { Recorder } from "./recorder.ts";
 import { type Ending, isTold, Telling } from "./telling.ts";
-import { currentTurn, endOfTurn } from "./turns.ts";
+import { afterTurn, currentTurn } from "./turns.ts";
 import { type Heading, type Task, Unit } from "./unit.ts";
 import type { Wait } from "./waits.ts";
 import { Watcher } from "./watcher.ts";
@@ -68,6 +67,7 @@ export class Replay {
   #turn: number;
   #trustedUntil = performance.now() + TRUSTED_FOR;
   #holds = 0;
+  #moves = 0;
   #movesSinceWaits = 0;
   #isAdvancing = false;
   #isOver = false;
@@ -224,13 +224,17 @@ export class Replay {
    * Ends a wait. The handler need not wait for the entry, since only a step can make anything of the news, and none
    * starts before it is stored. So the end of one wait and the beginning of the next share a write.
    */
-  endWait(task: Task, given: Omit<Fields, "wake_at">, answers?: Operation["answers"]): void {
+  endWait(
+    task: Task,
+    given: Omit<Fields, "wake_at">,
+    { answers, isNeeded = true }: { answers?: Operation["answers"]; isNeeded?: boolean } = {},
+  ): void {
     const fields = { ...task.heading, ...given, ended: new Date(this.now) };
     const onStored = answers && (() => this.appender.history.remember(task.key, answers));
-    const number = this.appender.append([{ fields }], { onStored });
+    const number = this.appender.append([{ fields }], { onStored, canWait: !isNeeded });
     task.operation = { ...(task.operation as Operation), ...fields, answers };
     this.watcher.waits.delete(task);
-    this.needAll();
+    if (isNeeded) this.needAll();
     this.#queue({ task, number, isReady: true, isNew: true });
   }
 
@@ -270,16 +274,24 @@ export class Replay {
   advance(): void {
     if (this.#isAdvancing || this.#isOver) return;
     this.#isAdvancing = true;
-    void outsideScope(async () => {
-      for (let moves = 1, hasMoved = true; hasMoved; moves++) {
-        if (moves % MOVES_AT_ONCE === 0) await setImmediate();
-        await endOfTurn();
-        hasMoved = !this.#isOver && this.#holds === 0 && this.#move();
-      }
-      this.#isAdvancing = false;
-      if (this.#holds === 0) this.#parts.recorder.flush();
-    });
+    afterTurn(this.#takeTurn);
   }
+
+  readonly #takeTurn = (): void => {
+    const isHeld = this.#holds > 0;
+    let hasMoved = false;
+    try {
+      hasMoved = !this.#isOver && !isHeld && this.#move();
+    } catch (error) {
+      this.fail(error);
+    }
+    if (hasMoved && ++this.#moves % MOVES_AT_ONCE === 0) setImmediate(afterTurn, this.#takeTurn);
+    else if (hasMoved) afterTurn(this.#takeTurn);
+    else {
+      [this.#isAdvancing, this.#moves] = [false, 0];
+      if (!isHeld) this.#parts.recorder.flush();
+    }
+  };
 
   #refresh(task: Task): Operation {
     task.operation = this.appender.history.operations.get(task.key);
@@ -390,6 +402,7 @@ export class Replay {
           awaits: awaited.length > 0 ? awaited : undefined,
           isPause: true,
         };
+      if (!run.reason) watcher.waits.beforeDrop();
       this.#drop(run.reason ?? goingToSleep());
     } else if (watcher.waits.size > 0 && !run.reason) watcher.watch();
     return false;

@@ -11,6 +11,8 @@ export interface Wait {
   until?: number;
   /** Ends it for its time. */
   onTime?(): void;
+  /** Stores what a replay needs of it, if that has been put off. */
+  onDrop?(): void;
   mail?: {
     box: string;
     request(): MailRequest;
@@ -68,6 +70,10 @@ export class Waits {
 
   delete(task: Task): void {
     this.#open.delete(task);
+  }
+
+  beforeDrop(): void {
+    for (const { onDrop } of this.#open.values()) onDrop?.();
   }
 
   know(box: string, mail: Mail | undefined): void {

@@ -3,8 +3,8 @@ import type { Run } from "../run/run.ts";
 import type { Stay } from "./linger.ts";
 import { Waits } from "./waits.ts";
 
-/** How often a run that is awake reads its mailboxes: one that only waits, and one whose steps are at work. */
-const [POLL_WHILE_IDLE, POLL_WHILE_BUSY] = [50, 200];
+/** How often a run whose steps are at work reads its mailboxes. */
+const POLL_WHILE_BUSY = 200;
 
 /** What a watcher needs of its run's replay. */
 interface Watched {
@@ -25,7 +25,8 @@ export class Watcher {
   #isLooking = false;
   #isLookDue = false;
   #alarm: { at: number; cancel(): void } | undefined;
-  #stay: (Stay & { until: number }) | undefined;
+  #stay: Stay | undefined;
+  #staysUntil = 0;
 
   constructor(run: Run, services: Services, replay: Watched) {
     this.#run = run;
@@ -56,7 +57,7 @@ export class Watcher {
 
   /** Has the replay look again when a wait may have ended. */
   watch(): void {
-    const poll = this.#stay ? POLL_WHILE_IDLE : POLL_WHILE_BUSY;
+    const poll = this.#stay?.pause ?? POLL_WHILE_BUSY;
     // On a common beat, so that the reads of many runs go together.
     this.wakeIn(Math.min(this.waits.until - this.#replay.now, poll - (performance.now() % poll)));
   }
@@ -76,10 +77,10 @@ export class Watcher {
   /** For a run that can only wait: says whether it stays in memory. */
   linger(): boolean {
     const { until, hasCall } = this.waits;
-    if (this.#stay) return performance.now() < this.#stay.until;
-    const stay = this.#services.linger(this.#run, { ms: until - this.#replay.now, hasCall });
-    this.#stay = stay && { ...stay, until: performance.now() + stay.ms };
-    return Boolean(stay);
+    if (this.#stay) return performance.now() < this.#staysUntil;
+    this.#stay = this.#services.linger(this.#run, { ms: until - this.#replay.now, hasCall });
+    this.#staysUntil = performance.now() + (this.#stay?.ms ?? 0);
+    return Boolean(this.#stay);
   }
 
   /** Takes a slot again, if it was given up. */

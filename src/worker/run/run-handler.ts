@@ -6,7 +6,7 @@ import { reportStart } from "../context/limits.ts";
 import type { Services } from "../context/services.ts";
 import { asFirstParsed, compare, type Parsed, withoutSchema } from "../replay/parsed.ts";
 import { originalOf } from "../replay/step.ts";
-import { currentTurn, endOfTurn } from "../replay/turns.ts";
+import { afterTurn, currentTurn } from "../replay/turns.ts";
 import { goingToSleep, timedOut } from "./aborted-error.ts";
 import type { Member } from "./batch.ts";
 import { invoke } from "./invoke.ts";
@@ -46,7 +46,7 @@ function callAlone({ run, extras, ctx }: HandlerCall, args: unknown): Promise<un
 async function close(extras: Extras, failure: { error: unknown } | undefined): Promise<void> {
   const turn = currentTurn();
   // What it has begun in its last turn may not have reached `ctx` yet.
-  if (!extras.replay && !failure) await endOfTurn();
+  if (!extras.replay && !failure) await new Promise<void>(afterTurn);
   const { replay } = extras;
   if (!replay) {
     extras.noteEnd();

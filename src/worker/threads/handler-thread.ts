@@ -38,6 +38,7 @@ const services: Services = {
   ...createServices(settings, openQueueLink(settings.database, WORKER_CONNECT_POLICY), log),
   // A run that waited in memory would keep its thread.
   linger: neverLinger,
+  briefSleep: 0,
   flushLog() {
     const request = requests++;
     send({ flushLog: request });
