@@ -16,8 +16,25 @@ batchCommand("silent", { size: 2, handler() {} });
 // @ts-expect-error: the arguments have no such field
 command("costly", { input, limits: [{ limit: api, cost: ({ size }) => size }], handler() {} });
 
+class Account {
+  id = "a";
+  balance = { toJSON: () => 1 };
+  close() {}
+}
+
 command("parent", {
   async handler(_, ctx) {
+    expectTypeOf(await ctx.step("plain", async () => ({ at: new Date(), all: [1] }))).toEqualTypeOf<{
+      at: Date;
+      all: number[];
+    }>();
+    expectTypeOf(await ctx.step("class", () => new Account())).toEqualTypeOf<{
+      id: string;
+      balance: number;
+    }>();
+    expectTypeOf(await ctx.step("map", () => new Map([[1n, new URL("a:b")]]))).toEqualTypeOf<
+      Map<bigint, string>
+    >();
     expectTypeOf(await ctx.call("a", embed, { text: "" })).toEqualTypeOf<{ vector: number[] }>();
     // @ts-expect-error: wrong arguments
     await ctx.call("b", count, { text: 1 });

@@ -34,6 +34,17 @@ function cleanRun(name = "slow") {
     evidence.rows.push({ id: "command:asked", name: "asked", status: "completed", run: "asked", ...change });
     evidence.ran("asked", 2, 100, 200, { id: "command:asked", name: "asked" });
   }
+  if (name === "program") {
+    const program = [
+      { id: 0, kind: "step", body: [{ id: 1, kind: "write" }] },
+      { id: 2, kind: "yield" },
+    ];
+    const step = { id, attempt: 1, claimed: 1000, chance: "a", node: 0, state: "s" };
+    Object.assign(evidence.rows[0], { program: JSON.stringify(program), stream: 1000 });
+    Object.assign(evidence, { written: [{ by: id, node: 1 }], chunks: [{ by: id, stream: 1000, node: 2 }] });
+    evidence.ledger.push({ event: "works", ...step }, { event: "told", ...step });
+    evidence.workedAgain = (change) => evidence.ledger.push({ event: "works", ...step, ...change });
+  }
   if (name === "batched") evidence.ledger.push({ event: "batch", run: "first", items: [{ id }] });
   for (const [n, run] of name === "caller" ? evidence.rows[0].got.entries() : []) {
     evidence.rows.push({ id: `command:${run}`, name: "child", status: "completed", submitter: id, n, run });
@@ -59,6 +70,12 @@ test.each([
   ["limit passed", "sharedB", (run) => run.ran("costly", 2, 1400, 1500, { id: "command:b", cost: 12 })],
   ["wrong call", "caller", (run) => run.rows.push({ ...run.rows[1], id: "command:twin" })],
   ["wrong call", "caller", (run) => run.rows[0].got.reverse()],
+  ["wrong replay", "program", (run) => run.workedAgain({ chance: "b" })],
+  ["wrong replay", "program", (run) => run.workedAgain({ state: "t" })],
+  ["wrong replay", "program", (run) => run.workedAgain({ claimed: 3000 })],
+  ["wrong replay", "program", (run) => run.written.push(run.written[0])],
+  ["wrong replay", "program", (run) => run.written.pop()],
+  ["wrong replay", "program", (run) => run.chunks.push(run.chunks[0])],
   ["wrong message", "receiver", (run) => Object.assign(run.rows[0], { got: [1, 1] })],
   [
     "out of order",

@@ -1,8 +1,16 @@
 import { checkBatches, checkCalls, checkMessages, checkOrder } from "./check-durable.ts";
+import { checkReplays } from "./check-replays.ts";
 import { checkBooks, checkDeploys, checkPauses, checkVerdicts } from "./check-steering.ts";
 import { checkTriggers } from "./check-triggers.ts";
 import { CLOCK_ERROR, groupBy, isBlamed, peakOf, runsOf } from "./runs.ts";
 import { LIMITS } from "./site.ts";
+
+/** The failures that are a command's own doing. */
+const MAY_FAIL = {
+  reshaped: /^Invalid input/,
+  called: /^It broke/,
+  program: /^\d+ \w+$|^No message|^All promises|It broke|returned without waiting/,
+};
 
 function* checkSubmits({ events, rows, rowOf, runsFor, pruned }) {
   const asked = new Map(
@@ -14,7 +22,7 @@ function* checkSubmits({ events, rows, rowOf, runsFor, pruned }) {
       yield ["lost", `${id} was acknowledged and has no row`];
     const [first] = runsFor(id);
     // A batch has no time of its claim, so its runs are checked apart.
-    if (!first && name !== "batched" && rowOf.get(id)?.status !== "failed")
+    if (!first && name !== "batched" && name !== "program" && rowOf.get(id)?.status !== "failed")
       yield ["lost", `${id} was acknowledged and never ran`];
     const { at, delay } = asked.get(key);
     if (delay && first?.at < at + delay - CLOCK_ERROR)
@@ -34,14 +42,18 @@ function* checkOutcomes({ events, rows, rowOf, runsFor }) {
     const { id, name, status, run, error_message } = row;
     const last = runsFor(id).at(-1);
     const blamed = isBlamed(row) && (!last || last.died || last.threw);
-    const isJudgedApart = name === "steered" || (name === "reshaped" && /^Invalid input/.test(error_message));
+    const isJudgedApart = name === "steered" || MAY_FAIL[name]?.test(error_message);
     if (status === "new" || status === "running") {
       // Ticks go on to the very end.
       if (name !== "ticked") yield ["unfinished", `${id} (${name}) is still ${status}`];
     } else if (status !== "completed") {
       if (!blamed && !isJudgedApart) yield ["failed", `${id} (${name}) is ${status}: ${error_message}`];
     } else if (name === "discarded") yield ["unfinished", `${id} succeeded and was not removed`];
-    else if (name !== "batched" && (!last?.ended || last.threw || (name !== "constant" && run !== last.run)))
+    else if (
+      name !== "batched" &&
+      name !== "program" &&
+      (!last?.ended || last.threw || (name !== "constant" && run !== last.run))
+    )
       yield ["stale outcome", `${id} holds the result of run ${run}, but run ${last?.run} claimed it last`];
   }
   for (const { id, status, run } of events("seen")) {
@@ -130,7 +142,7 @@ export function check(evidence, { keep }) {
   };
   const found = [
     ...[checkSubmits, checkOutcomes, checkEffects, checkRuns, checkLimits],
-    ...[checkCalls, checkMessages, checkOrder, checkBatches, checkTriggers],
+    ...[checkCalls, checkMessages, checkOrder, checkBatches, checkTriggers, checkReplays],
     ...[checkVerdicts, checkPauses, checkDeploys, checkBooks],
   ].flatMap((part) => [...part(view)]);
   found.push(...evidence.errors.map((error) => ["process", error]));

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { makeProgram } from "../oracle/program.mjs";
 
 const TICK = 500;
 const MOST_TICKS_AT_ONCE = 20;
@@ -6,7 +7,7 @@ const TICKS_PER_BURST = 60;
 const VARIED = [
   ...["slow", "slow", "effect", "effect", "transaction", "stepped"],
   ...["flaky", "delayed", "leader", "unique", "discarded"],
-  ...["caller", "receiver", "reshaped"],
+  ...["caller", "receiver", "reshaped", "program", "program", "program"],
 ];
 
 /** `quick` commands come on every tick, and `varied` ones on every `spacing`th. */
@@ -27,7 +28,8 @@ function batchFor(tick, prefix, random, { quick, varied, spacing, bursts }) {
       const one = item(name, { ms: random.between(50, 900) }, { tenant: random.pick(["a", "b"]) });
       if (name === "delayed") one.delay = random.between(500, 3000);
       if (name === "reshaped") one.args.shape = 2;
-      if (name === "unique" || name === "receiver") one.unique = { key: one.args.key, period: "1h" };
+      if (name === "program") one.args.program = JSON.stringify(makeProgram(random, { waitsEnd: true }));
+      if (["unique", "receiver", "program"].includes(name)) one.unique = { key: one.args.key, period: "1h" };
       return name === "unique" ? [one, one] : one;
     }),
     // More at once than the limits allow, so that only the limits hold them back.

@@ -101,6 +101,7 @@ function figuresOf(evidence) {
       )
       .join(", "),
     "committed changes to documents": changesIn(evidence),
+    "random durable handlers": rows.filter(({ name }) => name === "program").length,
     "transactional effects": effects.length,
     "most at once under one limit key": peakOf(runs.filter(({ group }) => group === 0)),
     "workers declared dead": identities.filter(({ died }) => died).length,

@@ -100,18 +100,24 @@ export class Run {
     // Stopping flushes whatever a worker still had to write, stale or not.
     await Promise.all(workers.map((worker) => worker.stop("SIGTERM")));
     await this.#look();
-    const [rows, effects, documents] = await this.db.query(
+    const [rows, effects, documents, written, chunks] = await this.db.query(
       `SELECT <string> id AS id, name, args.key AS key, status, result.run AS run, error_message, crashes,
          <string> parents[0] AS parent, <string> submitted_by AS submitter, tenant, args.n AS n, result.got AS got,
          time::millis(updated) AS ended, time::millis(started ?? created) AS claimed, <string> scheduled_for AS tick,
-         <string> args.record AS document, args.after.version AS version FROM command;
+         <string> args.record AS document, args.after.version AS version, args.program AS program,
+         args.node AS node, args.state AS state, failures, time::millis(stream_start ?? started ?? created) AS stream FROM command;
        SELECT key, run FROM effect;
-       SELECT <string> id AS id, version FROM document`,
+       SELECT <string> id AS id, version FROM document;
+       SELECT by, node, state FROM written;
+       SELECT <string> record::id(id)[0] AS by, record::id(id)[1] AS stream, record::id(id)[2] AS position,
+         \`value\`.id AS node FROM command_chunk`,
     );
     return {
       rows,
       effects,
       documents,
+      written,
+      chunks,
       ...(await this.#audit()),
       ledger: this.site.readLedger(),
       identities: [...this.#identities.values()],
@@ -138,7 +144,7 @@ export class Run {
     await database.open();
     const { createPool } = await import(pathToFileURL(join(site.folder, "package/dist/db.js")));
     this.db = createPool(this.#address);
-    await this.db.query("DEFINE TABLE effect; DEFINE TABLE probe");
+    await this.db.query("DEFINE TABLE effect; DEFINE TABLE written; DEFINE TABLE probe");
     for (const [role, skews] of Object.entries(CLOCKS))
       for (const [n, skew] of skews.entries())
         this.members.push(new Member(site, role, n + 1, await new Network().open(database.port), skew));

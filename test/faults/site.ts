@@ -37,6 +37,7 @@ export function prepareSite(folder, { build, withoutFence, deadAfter, sampleEver
   if (withoutFence) removeFence(built);
   install(built, folder);
   cpSync(new URL("app", import.meta.url), folder, { recursive: true });
+  cpSync(new URL("../oracle/program.mjs", import.meta.url), join(folder, "program.mjs"));
   writeFileSync(join(folder, "package.json"), "{}");
   return {
     folder,

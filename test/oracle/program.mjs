@@ -5,11 +5,11 @@ import { z } from "zod";
 
 export const MESSAGES = ["yes", "no"];
 
-/** A program: a list of nodes. Lengths of time are in rounds. With `hasGates`, some steps end only when they are let. */
-export function makeProgram(
-  random,
-  { hasGates = true, hasTransactions = true, size = random.between(2, 9) } = {},
-) {
+/**
+ * A program: a list of nodes. Lengths of time are in rounds. With `hasGates`, some steps end only when they are let.
+ * With `waitsEnd`, each wait for a message has a timeout.
+ */
+export function makeProgram(random, { hasGates = true, waitsEnd = false, size = random.between(2, 9) } = {}) {
   let [left, ids] = [size, 0];
   const oneIn = (count) => random.between(1, count) === 1;
   const list = (depth, most) =>
@@ -22,10 +22,13 @@ export function makeProgram(
       body: depth < 3 && oneIn(2) ? list(depth + 1, 2) : [],
     }),
     sleep: () => ({ rounds: random.between(1, 3) }),
-    receive: () => ({ name: random.pick(MESSAGES), rounds: oneIn(2) ? random.between(1, 3) : undefined }),
+    receive: () => ({
+      name: random.pick(MESSAGES),
+      rounds: waitsEnd || oneIn(2) ? random.between(1, 3) : undefined,
+    }),
     call: () => ({ fails: oneIn(4) }),
     submit: () => ({}),
-    write: () => ({ isTransaction: hasTransactions && oneIn(3) }),
+    write: () => ({ isTransaction: oneIn(3) }),
   };
   const node = (depth) => {
     const id = ids++;

@@ -9,6 +9,7 @@ export async function startProxy(database) {
   const sent = [];
   let refusing = false;
   let trigger;
+  let received = 0;
 
   const server = createServer((client) => {
     if (refusing) return void client.destroy();
@@ -25,6 +26,7 @@ export async function startProxy(database) {
       upstream.write(bytes);
     });
     upstream.on("data", (bytes) => {
+      received += bytes.length;
       // Pongs are two bytes long, and are not the reply that was asked to be lost.
       if (pair.doomed && bytes.length > 2) {
         client.destroy();
@@ -54,6 +56,8 @@ export async function startProxy(database) {
     cut,
     /** How many requests so far held `text`. */
     count: (text) => sent.filter((bytes) => unmask(bytes).includes(text)).length,
+    /** How many bytes the database has sent so far. */
+    received: () => received,
     /** Stops forwarding on the sockets that are open now, and leaves them open. */
     freeze() {
       for (const pair of pairs) pair.frozen = true;

@@ -77,11 +77,11 @@ describe.each(Object.keys(RELEASES))("%s", (version) => {
           `DEFINE EVENT OVERWRITE stall ON command_cursor WHEN $after.id = command_cursor:${name} AND ${when} THEN { LET $slept = sleep(500ms) }`,
         );
       const options = { cwd: site.cwd, env: variablesOf(site.database) };
-      await stall("conversion", "$after.after[1] > 7");
+      await stall("conversion", "$after.after[1] > 8");
       const converting = startExecutable("cli", ["pause", "job"], options);
       await expect
         .poll(async () => (await cursorOf(db, "conversion"))[1], { interval: 5 })
-        .toBeGreaterThan(6);
+        .toBeGreaterThan(7);
       await converting.kill();
       expect(await db.query("RETURN command_migration:`0006_one_shape`.applied_at")).toEqual([undefined]);
 

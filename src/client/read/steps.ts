@@ -45,7 +45,8 @@ function progressOf({ need = 0 }: Operation, { count, letters }: Mail): Partial<
 
 function describe(operation: Operation, now: number): CommandStep {
   const { name, kind, value, error, started, wake_at: until, children = [], refused } = operation;
-  const ended = kind === "sleep" && (operation.ended || Number(until) <= now) ? until : operation.ended;
+  const isOver = kind === "sleep" && until && (operation.ended || until.getTime() <= now);
+  const ended = isOver ? until : operation.ended;
   return {
     name,
     kind,

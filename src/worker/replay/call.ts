@@ -82,7 +82,7 @@ class Call {
     });
   }
 
-  async #collect({ last, letters }: Mail): Promise<undefined> {
+  async #collect({ last, letters }: Mail): Promise<void> {
     const [replay, task] = [this.#replay, this.#task];
     const failures = answersOf(task.operation as Operation, letters).filter(
       ({ status }) => status !== "completed",

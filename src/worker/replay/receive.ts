@@ -5,7 +5,7 @@ import { formatDuration } from "../../config/time-units.ts";
 import { messageOf, TimeoutError, ValidationError } from "../../errors.ts";
 import { FromNow } from "../../queue/change/computed.ts";
 import { mailboxId, messageBox } from "../../queue/mail/mailboxes.ts";
-import type { DatedLetter, Mail } from "../../queue/mail/read-mail.ts";
+import type { DatedLetter } from "../../queue/mail/read-mail.ts";
 import type { Operation } from "../../queue/run-data/history.ts";
 import { decodeValue, encodeValue } from "../../queue/values/codec.ts";
 import { beyondRetry } from "../../registry/errors/permanent-error.ts";
@@ -106,12 +106,10 @@ export class Receiver {
         }),
         arrival: ({ last, letters: [letter] }) =>
           last > taken() ? [letter?.at ?? 0, letter?.turn ?? 0] : undefined,
-        onMail: async (mail): Promise<Mail | undefined> => {
-          const [letter] = mail.letters;
+        onMail: async ({ letters: [letter] }) => {
           this.#taken.set(name, taken() + 1);
           // A retry has discarded it, if it is not there.
           if (letter) await this.#take(task, schema, letter);
-          return mail.last > taken() ? undefined : { ...mail, letters: [] };
         },
       },
     });

@@ -20,8 +20,8 @@ export interface Wait {
     awaited(): Awaited;
     /** When the mail came that it can use, in microseconds, and its turn among that of one transaction. */
     arrival(mail: Mail): [at: number, turn: number] | undefined;
-    /** Ends it, or else uses the mail up. Returns what is then known of the mailbox, if anything. */
-    onMail(mail: Mail): Promise<Mail | undefined>;
+    /** Ends it, or else uses the mail up. */
+    onMail(mail: Mail): Promise<void>;
   };
 }
 
@@ -69,7 +69,10 @@ export class Waits {
   }
 
   delete(task: Task): void {
+    const box = this.#open.get(task)?.mail?.box;
     this.#open.delete(task);
+    // Nothing keeps it up to date any more.
+    if (box) this.know(box, undefined);
   }
 
   beforeDrop(): void {

@@ -47,7 +47,7 @@ export class Watcher {
       const { box, onMail } = wait.mail;
       void replay.hold(
         onMail(mail).then(
-          (left) => waits.know(box, left),
+          () => waits.know(box, undefined),
           (error) => replay.fail(error),
         ),
       );

@@ -40,13 +40,18 @@ function watch({ id }) {
   );
 }
 
-/** Sends a receiver its two messages, each twice. Its unique key gives its id, whatever became of the first submit. */
+const MESSAGES = {
+  receiver: [1, 1, 2, 2].map((number) => ["number", number]),
+  program: ["yes", "no", "yes"].map((name, number) => [name, number]),
+};
+
+/** Sends a command its messages, some of them twice. Its unique key gives its id, whatever became of the first submit. */
 async function feed({ app, name, args, ...options }) {
   const id = await persist(() => submitCommand(app, name, args, options));
-  for (const number of [1, 1, 2, 2])
-    await persist(() => sendToCommand(id, "number", number, { idempotencyKey: `k${number}` })).catch(
+  for (const [message, number] of MESSAGES[name])
+    await persist(() => sendToCommand(id, message, number, { idempotencyKey: `k${number}` })).catch(
       (error) => {
-        // It has failed, which the checker judges.
+        // It has ended, which the checker judges.
         if (!(error instanceof CommandEndedError)) throw error;
       },
     );
@@ -55,7 +60,7 @@ async function feed({ app, name, args, ...options }) {
 process.on("message", async ({ items }) => {
   const [acks] = items ? await Promise.all([submit(items), edit()]) : [[]];
   for (const ack of acks) if (ack.name === "slow") track(watch(ack));
-  for (const item of items ?? []) if (item.name === "receiver") track(feed(item));
+  for (const item of items ?? []) if (MESSAGES[item.name]) track(feed(item));
   if (!items) await Promise.all(waits);
   process.send(acks.length);
 });

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { batchCommand, command, PermanentError, sharedLimit, startWorker } from "surreal-commands";
 import { surql } from "surreal-commands/db";
 import { record } from "./ledger.cjs";
+import { input, perform } from "./program.mjs";
 
 const { concurrency, rateLimit, shared, batchSize, keep } = JSON.parse(process.env.FAULTS_SETTINGS);
 const version = Number(process.env.FAULTS_VERSION);
@@ -91,6 +92,29 @@ define("caller", {
   },
 });
 define("receiver", { waitFirst: async (ctx) => [await ctx.receive("number"), await ctx.receive("number")] });
+// The replay oracle's random handlers. Each step notes all that the handler had seen when it began.
+command("program", {
+  app: "faults",
+  input,
+  retry,
+  handler(args, ctx) {
+    const { commandId: id, attempt, executionStartedAt } = ctx;
+    const about = { id, attempt, claimed: executionStartedAt.getTime(), chance: args.chance };
+    return perform(args, ctx, {
+      lengthOf: (rounds) => rounds ** 3 * 20,
+      gate: (node) => sleep(20 + node * 20),
+      starts() {},
+      begins() {},
+      works: (node, state) => record("works", { ...about, node, state }),
+      told: (node) => record("told", { ...about, node }),
+    });
+  },
+});
+define("submitted");
+define("called", {}, (_ctx, _key, _run, { fails }) => {
+  if (fails) throw new Error("It broke.");
+});
+
 const api = sharedLimit("api", shared);
 for (const name of ["sharedA", "sharedB"])
   define(name, { limits: [{ limit: api, cost: ({ cost }) => cost }] });
