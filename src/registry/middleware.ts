@@ -57,7 +57,6 @@ export function aroundRun(
   ctx: CommandContext,
   handle: () => Promise<unknown>,
 ): Promise<unknown> {
-  if (chain.length === 0) return handle();
   const from = async (index: number): Promise<unknown> => {
     const middleware = chain[index];
     if (!middleware) return handle();

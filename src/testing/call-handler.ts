@@ -76,6 +76,6 @@ export async function callHandler<Args, Result>(
     });
     return readBack(storedResult(result, DEFAULT_MAX_PAYLOAD).value) as Result;
   } finally {
-    extras.output?.end();
+    extras.stop();
   }
 }

@@ -55,14 +55,7 @@ test("one bad item never fails its neighbours, whether we or the database refuse
   const { queue, db } = setUpQueue();
   await queue.listCommands();
   await db.query("DEFINE FIELD args ON command ASSERT $value.n != 13");
-  const args = [
-    { n: 1 },
-    { f: () => {} },
-    { n: 13 },
-    { url: new URL("http://localhost") },
-    { n: 2n ** 64n },
-    { n: 2 },
-  ];
+  const args = [{ n: 1 }, { f: () => {} }, { n: 13 }, { pattern: /a/ }, { n: 2n ** 64n }, { n: 2 }];
   const error = await queue
     .submitCommands(args.map((args) => ({ app: "a", name: "n", args })))
     .catch((error) => error);

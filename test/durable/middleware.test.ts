@@ -80,6 +80,44 @@ test("one may call the handler again, which finds its steps", async () => {
   expect(await queue.executeCommand(task, {})).toMatchObject({ attempts: 1, result: { output: 1 } });
 });
 
+test("one may have steps and sleeps of its own, around the handler's", async () => {
+  const { queue, define, work } = setUpQueue();
+  const ran = [];
+  const note = (ctx, name) => ctx.step(name, () => ran.push(name));
+  use({
+    async run(ctx, next) {
+      await note(ctx, "before");
+      await ctx.sleep("first", "80ms");
+      const result = await next();
+      await ctx.sleep("last", "80ms");
+      await note(ctx, "after");
+      return result;
+    },
+  });
+  const task = define("task", (_, ctx) => note(ctx, "handler"));
+  await work();
+  expect([(await queue.executeCommand(task, {})).result, ran]).toEqual([
+    { output: 2 },
+    ["before", "handler", "after"],
+  ]);
+});
+
+test("one may let a handler's submits through one at a time", async () => {
+  const { queue, define, work } = setUpQueue();
+  let last = Promise.resolve();
+  use({ submit: (submission, next) => (last = last.then(() => next(submission))) });
+  const child = define("child", () => 1);
+  const task = define("task", (_, ctx) =>
+    Promise.all([ctx.submit(child, {}), ctx.call("call", child, {}), ctx.submit(child, {})]),
+  );
+  await work();
+  expect((await queue.executeCommand(task, {})).result).toEqual([
+    expect.any(String),
+    { output: 1 },
+    expect.any(String),
+  ]);
+});
+
 test("it wraps each command of a batch, whose handler is in no one command's context", async () => {
   const { queue, work, app, waitForAll } = setUpQueue();
   const storage = new AsyncLocalStorage();

@@ -85,6 +85,7 @@ test.each([
 test.each([
   ["waits for its id", (queue, id) => queue.waitForCommand(id)],
   ["waits for its message", (_, __, ctx) => ctx.receive("done")],
+  ["has begun to wait", (_, __, ___, early) => early],
 ])("a step that %s gets its child to run, once over its attempts", async (_, wait) => {
   const { queue, define, work } = setUpQueue();
   let children = 0;
@@ -93,7 +94,8 @@ test.each([
     retry,
     handler: (_, ctx) =>
       ctx.step("ask", async () => {
-        await wait(queue, await ctx.submit(child, { to: ctx.commandId }), ctx);
+        const early = wait.length === 4 && ctx.receive("done");
+        await wait(queue, await ctx.submit(child, { to: ctx.commandId }), ctx, early);
         if (ctx.attempt === 1) throw new Error("Once more.");
       }),
   });

@@ -112,5 +112,5 @@ export async function play(program, plan, { events = [], random }) {
   const { writes } = world;
   world.crash();
   probes.delete(world.commandId);
-  return { record, events, writes, calm, entries: world.entries };
+  return { record, events, writes, calm };
 }

@@ -1,5 +1,7 @@
+import { runningHandler } from "../../handler-scope.ts";
 import { idText } from "../../queue/ids.ts";
 import { History } from "../../queue/run-data/history.ts";
+import { PermanentError } from "../../registry/errors/permanent-error.ts";
 import { RunLog } from "../logging/run-log.ts";
 import { Appender } from "../replay/appender.ts";
 import { Output } from "../replay/output.ts";
@@ -9,10 +11,21 @@ import { Recorder } from "../replay/recorder.ts";
 import { Replay } from "../replay/replay.ts";
 import { storeDeferred } from "../replay/submit.ts";
 import { currentTurn } from "../replay/turns.ts";
+import type { Unit } from "../replay/unit.ts";
 import type { Run } from "../run/run.ts";
-import { outsideScope } from "../run/scope.ts";
+import { outsideScope, scopes } from "../run/scope.ts";
 import { Effects } from "./effects.ts";
 import type { Services } from "./services.ts";
+
+/** A step that wrote in another's transaction would be stored before its write was, and no replay would make that again. */
+function refuseOtherSteps(run: Run, owner: Unit | undefined): void {
+  const scope = scopes.getStore();
+  const step = scope?.run === run ? scope.step : undefined;
+  if (!step || step === owner || step.state === "closed") return;
+  throw new PermanentError(
+    `The step ${JSON.stringify(step.path.at(-1))} uses a transaction that was opened outside it. Call ctx.transaction() within the step, so that both commit together.`,
+  );
+}
 
 /** The costly pieces of a context, made only for handlers that use them. */
 export class Extras {
@@ -23,7 +36,7 @@ export class Extras {
   output: Output | undefined;
   recorder: Recorder | undefined;
   replay: Replay | undefined;
-  /** Ends the attempt while its handler is still waiting. Set when the handler is called. */
+  /** Ends the call of the handler while that is still waiting, or between such calls the middleware's. */
   leave: (error: unknown) => void = () => {};
   readonly #run: Run;
   readonly #services: Services;
@@ -31,7 +44,9 @@ export class Extras {
   #input: Parsed | undefined;
   #calls = 0;
   #firstTurn = 0;
-  #hasEnded = false;
+  /** How the handler has ended, until a middleware goes on from there. */
+  #end: { failure: { error: unknown } | undefined } | undefined;
+  #isFinal = false;
 
   constructor(run: Run, services: Services) {
     this.#run = run;
@@ -45,6 +60,7 @@ export class Extras {
 
   /** Has the next call of the handler find the steps that the last has stored. */
   async startOver(): Promise<void> {
+    this.replay?.stop();
     await this.recorder?.flushed();
     await this.output?.again(this.history);
     [this.replay, this.#receiver] = [undefined, undefined];
@@ -53,12 +69,21 @@ export class Extras {
   /** The handler is being called, with arguments of which its schema made this. */
   noteCall(input: Parsed | undefined): void {
     this.#calls++;
-    [this.#input, this.#firstTurn, this.#hasEnded] = [input, currentTurn(), false];
+    [this.#input, this.#firstTurn, this.#end] = [input, currentTurn(), undefined];
+    if (input) this.replay?.appender.noteInput(encodeParsed(input));
   }
 
-  /** The handler has ended, and has begun nothing that needs a replay. */
-  noteEnd(): void {
-    this.#hasEnded = true;
+  /** The handler has ended, and so has all that it began. */
+  noteEnd(failure: { error: unknown } | undefined): void {
+    this.#end = { failure };
+    this.replay?.stop();
+  }
+
+  /** The middleware has ended too. */
+  stop(): void {
+    [this.#end, this.#isFinal] = [this.#end ?? { failure: undefined }, true];
+    this.replay?.stop();
+    this.output?.end();
   }
 
   /** Records the arguments, for a handler that will run again. */
@@ -77,7 +102,15 @@ export class Extras {
   }
 
   useReplay(): Replay {
-    if (this.replay) return this.replay;
+    this.replay ??= this.#makeReplay();
+    if (this.#end && !this.#isFinal && runningHandler() !== this.#run) {
+      this.replay.resume();
+      this.#end = undefined;
+    }
+    return this.replay;
+  }
+
+  #makeReplay(): Replay {
     const [run, recorder, output] = [this.#run, this.useRecorder(), this.useOutput()];
     this.history ??= new History();
     const appender = new Appender(run, this.history, recorder, output, this.#calls > 1);
@@ -90,18 +123,18 @@ export class Extras {
       leave: (error) => this.leave(error),
       warn: (text) => outsideScope(() => this.useLog().logger.warn(text)),
     });
-    if (this.#hasEnded) replay.root.state = "closed";
+    if (this.#end) Object.assign(replay.root, { state: "closed", failure: this.#end.failure });
     run.storeSubmits = (ids) => {
       const { unit } = replay;
       if (unit.deferred.some(({ id }) => ids.includes(idText(id)))) storeDeferred(replay);
       return unit.outer && recorder.size > 0 ? recorder.flushed() : undefined;
     };
-    this.replay = replay;
     return replay;
   }
 
   useReceiver(): Receiver {
-    this.#receiver ??= new Receiver(this.useReplay());
+    const replay = this.useReplay();
+    this.#receiver ??= new Receiver(replay);
     return this.#receiver;
   }
 
@@ -116,7 +149,7 @@ export class Extras {
     const unit = this.replay?.unit;
     const step = unit?.outer && unit;
     const owner: { effects: Effects | undefined } = step ?? this;
-    owner.effects ??= new Effects(this.#run, this.#services, step);
+    owner.effects ??= new Effects(this.#run, this.#services, () => refuseOtherSteps(this.#run, step));
     return owner.effects;
   }
 }

@@ -22,8 +22,7 @@ import {
   writeInTransaction,
   writeRunData,
 } from "../../queue/run-data/run-writes.ts";
-import type { OwnWrites } from "../context/effects.ts";
-import type { RunStore } from "./store.ts";
+import type { OwnWrites, RunStore } from "./store.ts";
 
 const MAX_WRITES = 500;
 const MAX_READS = 100;

@@ -4,10 +4,10 @@ import type { Chunk } from "../../queue/run-data/chunks.ts";
 import type { Entry } from "../../queue/run-data/entries.ts";
 import type { Addition, RunWrite } from "../../queue/run-data/run-writes.ts";
 import type { Storable } from "../../queue/values/storable.ts";
-import type { OwnWrites } from "../context/effects.ts";
 import { persist, type Services } from "../context/services.ts";
 import { claimLost } from "../run/aborted-error.ts";
 import type { Run } from "../run/run.ts";
+import type { OwnWrites } from "./store.ts";
 
 /** Records that are stored together or not at all. */
 export interface Item {

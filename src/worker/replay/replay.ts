@@ -189,6 +189,10 @@ export class Replay {
     this.#needed = this.appender.last;
   }
 
+  flush(): void {
+    this.#parts.recorder.flush();
+  }
+
   /** Stores more of a task that has not ended. */
   note(task: Task, fields: Fields, then?: (operation: Operation) => void, launch?: Launch): void {
     if (then) this.#arming.add(task);
@@ -215,6 +219,7 @@ export class Replay {
     const onStored = (): void => {
       ending.isReady = Boolean(this.#refresh(task)?.ended);
       if (!ending.isReady) task.unit.open.delete(task);
+      options.onStored?.();
     };
     ending.number = this.appender.append([{ ...first, fields }, ...more], { ...options, onStored });
     this.#queue(ending);
@@ -270,6 +275,13 @@ export class Replay {
     this.watcher.stop();
   }
 
+  /** Lets a middleware begin operations of its own after the handler's end. */
+  resume(): void {
+    if (this.run.isDropped) throw goingToSleep();
+    Object.assign(this.root, { state: "working", failure: undefined, hasLeftEarly: false });
+    this.#isOver = false;
+  }
+
   /** Has it make every move that it can, once the handler has run as far as it can. */
   advance(): void {
     if (this.#isAdvancing || this.#isOver) return;
@@ -289,7 +301,7 @@ export class Replay {
     else if (hasMoved) afterTurn(this.#takeTurn);
     else {
       [this.#isAdvancing, this.#moves] = [false, 0];
-      if (!isHeld) this.#parts.recorder.flush();
+      if (!isHeld) this.flush();
     }
   };
 

@@ -1,3 +1,5 @@
+import type { BoundQuery } from "surrealdb";
+import type { Transaction } from "../../db/writes/transaction.ts";
 import type { CommandId } from "../../queue/ids.ts";
 import type { Draft } from "../../queue/lifecycle/draft.ts";
 import type { Ending } from "../../queue/lifecycle/finish.ts";
@@ -7,7 +9,12 @@ import type { Chunk } from "../../queue/run-data/chunks.ts";
 import type { History } from "../../queue/run-data/history.ts";
 import type { Foreseen } from "../../queue/run-data/launch.ts";
 import type { RunWrite, Written } from "../../queue/run-data/run-writes.ts";
-import type { OwnWrites } from "../context/effects.ts";
+
+/** What a handler or a step has given to `ctx.commitWith`, and its `ctx.transaction()`. */
+export interface OwnWrites {
+  queries: readonly BoundQuery[];
+  transaction: Transaction | undefined;
+}
 
 /** All that a run asks of the world outside it. A worker has the database behind this, and `callHandler` its memory. */
 export interface RunStore {

@@ -1,7 +1,7 @@
 import type { Target } from "../../client/submit/drafts.ts";
-import { submitThroughMiddleware } from "../../client/submit/pipeline.ts";
+import { hasSubmitMiddleware, submitThroughMiddleware } from "../../client/submit/pipeline.ts";
 import { pendingOf, splitCall, submitOne } from "../../client/submit/submit.ts";
-import { type CommandId, idText } from "../../queue/ids.ts";
+import { idText } from "../../queue/ids.ts";
 import type { Draft } from "../../queue/lifecycle/draft.ts";
 import type { ClaimedRow } from "../../queue/row.ts";
 import { digestOf } from "../../queue/values/read-back.ts";
@@ -43,7 +43,10 @@ export function launch(
   );
   return submitThroughMiddleware(pending, (drafts) => {
     release();
-    return store(drafts);
+    const stored = store(drafts);
+    // A middleware may keep the next submit, and so the next move, waiting for this one.
+    if (hasSubmitMiddleware()) replay.flush();
+    return stored;
   }).finally(release);
 }
 
@@ -56,8 +59,8 @@ export function partsOf(replay: Replay, deferred: readonly Deferred[]): Part[] {
 }
 
 /**
- * Stores the submits of the steps that are executing ahead of those steps, and still only once. A step that goes on
- * to wait may be waiting for what it has submitted, and an inner step may store the id.
+ * Stores the submits of the steps that are executing ahead of those steps, and still only once. A step that also
+ * waits may be waiting for what it has submitted, and an inner step may store the id.
  */
 export function storeDeferred(replay: Replay): void {
   for (let unit: Unit | undefined = replay.unit; unit; unit = unit.outer) {
@@ -74,7 +77,7 @@ async function defer(replay: Replay, { unit, heading }: Task, draft: Draft): Pro
     ? await persist(replay.run, () => replay.services.store.foresee(draft))
     : { id: draft.id };
   const id = unit.defer({ heading, draft, ...found });
-  if (unit.deferredBytes > MOST_DEFERRED_BYTES) storeDeferred(replay);
+  if (unit.deferredBytes > MOST_DEFERRED_BYTES || unit.hasOpenStepOrWait) storeDeferred(replay);
   return [idText(id)];
 }
 
@@ -92,17 +95,20 @@ async function submitInStep(replay: Replay, task: Task, child: Child): Promise<s
 }
 
 async function submitInHandler(replay: Replay, task: Task, child: Child): Promise<string> {
-  const stored = async (): Promise<string[]> => [idText((await task.told).children?.[0] as CommandId)];
-  const store = (drafts: Draft[]): Promise<string[]> => {
-    replay.end(task, [{ fields: {}, launch: { drafts } }]);
-    return stored();
-  };
-  const ids = task.state === "ending" ? stored() : launch(replay, [child], store);
+  const idsOf = (): string[] => (task.operation?.children ?? []).map(idText);
+  const store = (drafts: Draft[]): Promise<string[]> =>
+    new Promise((resolve, reject) => {
+      replay.end(task, [{ fields: {}, launch: { drafts } }], { onStored: () => resolve(idsOf()) });
+      task.told.catch(reject);
+    });
   try {
-    return (await ids)[0] as string;
+    const [id] = task.state === "ending" ? idsOf() : await launch(replay, [child], store);
+    if (task.state === "ending") await task.told;
+    return id as string;
   } finally {
     // It was refused, or a middleware has answered for it.
     if (task.state !== "ending") replay.closing.settle(task);
+    replay.advance();
   }
 }
 
@@ -111,7 +117,7 @@ export async function submit(replay: Replay, call: unknown[]): Promise<string> {
   const { run, services, unit } = replay;
   const child = splitCall<SubmitOptions>(call);
   const [target, args = {}, options] = child;
-  if (replay.isDropped || unit.isAbandoned) return NEVER();
+  if (replay.isDropped || unit.isAbandoned || unit.failure) return NEVER();
   if (run.reason) throw run.reason;
   // The transaction decides whether it counts; and after the handler's end there is no replay.
   if (options?.transaction || unit.state === "closed") return submitOne(services, ...asChild(run.row, child));

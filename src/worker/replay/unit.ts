@@ -81,6 +81,11 @@ export class Unit {
     return true;
   }
 
+  get hasOpenStepOrWait(): boolean {
+    for (const { heading } of this.open) if (heading.kind !== "submit") return true;
+    return false;
+  }
+
   /** How often it has asked this before. */
   count(what: string): number {
     this.#counts ??= new Map();

@@ -54,15 +54,14 @@ function attempt(
   const ctx = new Context(run, services, extras, parents);
   const given = (): unknown => (row.inputs ? fillReferences(row, parents) : row.args) ?? {};
   const onMisfit = (cause: unknown): Promise<Error> => passOn(run, services, cause);
-  return aroundRun(openTelemetry() ? [runSpan, ...listMiddleware()] : listMiddleware(), ctx, () =>
-    runHandler({ run, services, extras, ctx, given, onMisfit, joinBatch }),
-  );
-}
-
-/** Stores what is left of a run's history and chunks, which must all be readable before its outcome is. */
-async function flush({ output, recorder }: Extras): Promise<void> {
-  output?.end();
-  await recorder?.flushed();
+  const handle = (): Promise<unknown> =>
+    runHandler({ run, services, extras, ctx, given, onMisfit, joinBatch });
+  const chain = openTelemetry() ? [runSpan, ...listMiddleware()] : listMiddleware();
+  if (chain.length === 0) return handle();
+  return new Promise((resolve, reject) => {
+    extras.leave = reject;
+    aroundRun(chain, ctx, handle).then(resolve, reject);
+  });
 }
 
 async function executeOne(run: Run, services: Services, joinBatch?: Invoker): Promise<Outcome | undefined> {
@@ -86,20 +85,23 @@ async function executeOne(run: Run, services: Services, joinBatch?: Invoker): Pr
     const parents = row.parents ? await persist(run, () => services.parents.of(row)) : NO_PARENTS;
     if (row.hadRunData) extras.history = await persist(run, () => store.load(row));
     const result = await attempt(run, services, extras, parents, joinBatch);
+    extras.stop();
     if (run.sleep) throw goingToSleep();
     // Lines that are not sent yet go with the outcome, unless the handler's own writes do.
     if (extras.log) await logWriter?.written(row, extras.effects !== undefined);
     if (extras.recorder) {
       await extras.output?.complete();
-      await flush(extras);
+      // Chunks and steps must all be readable before the outcome is.
+      await extras.recorder.flushed();
     }
     if (run.reason) return undefined;
     const outcome = success(run, result, maxPayloadBytes);
     return extras.effects ? await extras.effects.commit(outcome) : outcome;
   } catch (error) {
+    extras.stop();
     if (extras.log) await logWriter?.written(row);
     if (!run.reason) extras.keepInput();
-    const unstored = await flush(extras).then(
+    const unstored = await extras.recorder?.flushed().then(
       () => undefined,
       (fault) => ({ fault }),
     );

@@ -48,18 +48,14 @@ async function close(extras: Extras, failure: { error: unknown } | undefined): P
   // What it has begun in its last turn may not have reached `ctx` yet.
   if (!extras.replay && !failure) await new Promise<void>(afterTurn);
   const { replay } = extras;
-  if (!replay) {
-    extras.noteEnd();
-    if (failure) throw failure.error;
-    return;
-  }
-  if (failure) replay.closing.fail(replay.root, failure.error);
   try {
-    await replay.closing.after(replay.root, turn);
+    if (failure) replay?.closing.fail(replay.root, failure.error);
+    if (replay) await replay.closing.after(replay.root, turn);
+    else if (failure) throw failure.error;
   } catch (error) {
     throw originalOf(error);
   } finally {
-    replay.stop();
+    extras.noteEnd(failure);
   }
 }
 
@@ -89,6 +85,8 @@ export async function runHandler(call: HandlerCall): Promise<unknown> {
   extras.noteCall(parsed?.difference || parsed?.needsSchema ? parsed : undefined);
 
   let [returned, failure]: [unknown, { error: unknown } | undefined] = [undefined, undefined];
+  const { leave } = extras;
+  if (joinBatch) extras.leave = () => {};
   try {
     const handling = joinBatch ? joinBatch({ args, ctx }) : callAlone(call, args);
     if (run.row.charges) reportStart(run, services);
@@ -96,7 +94,9 @@ export async function runHandler(call: HandlerCall): Promise<unknown> {
   } catch (error) {
     failure = { error };
   }
-  await close(extras, failure);
+  await close(extras, failure).finally(() => {
+    extras.leave = leave;
+  });
   // A handler that blocks the event loop keeps the timer from firing.
   if (timeout !== undefined && run.elapsed > timeout) throw timedOut(timeout);
   return validate(output, withExecutionFields(output, returned, ctx, run.elapsed), "result");
