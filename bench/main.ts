@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
 import { Bench, type Suite } from "./bench.ts";
-import { MANUAL_SUITES, writeManual } from "./manual.ts";
+import { MANUAL_TABLES } from "./manual.ts";
 import { printReport } from "./report.ts";
 import { backends } from "./suites/backends.ts";
 import { dataLayer } from "./suites/data-layer.ts";
@@ -64,8 +64,13 @@ const { values } = parseArgs({
 const names = values.only?.split(",") ?? (values.quick ? QUICK : Object.keys(SUITES));
 const unknown = names.find((name) => !SUITES[name]);
 if (unknown) throw new Error(`There is no suite ${unknown}. Choose from ${Object.keys(SUITES).join(", ")}.`);
-if (values.write && (values.quick || MANUAL_SUITES.some((name) => !names.includes(name))))
-  throw new Error(`--write needs the suites ${MANUAL_SUITES.join(", ")}, without --quick.`);
+const tables = MANUAL_TABLES.filter(
+  ({ suites }) => values.write && suites.every((name) => names.includes(name)),
+);
+if (values.write && (values.quick || tables.length === 0))
+  throw new Error(
+    `--write needs the suites ${MANUAL_TABLES.map(({ suites }) => suites.join(",")).join(" or ")}, without --quick.`,
+  );
 
 const bench = new Bench(Boolean(values.quick), Number(values.rounds));
 process.once("SIGINT", () => void bench.close().finally(() => process.exit(130)));
@@ -78,8 +83,8 @@ for (const name of names) {
     process.exitCode = 1;
   }
   await bench.close();
-  if (!values.write || name !== names.findLast((each) => MANUAL_SUITES.includes(each))) continue;
-  if (process.exitCode) console.error("The manual is left as it was, since a suite failed.");
-  else writeManual(bench.rows);
+  const table = tables.find(({ suites }) => name === names.findLast((each) => suites.includes(each)));
+  if (table && process.exitCode) console.error("The manual is left as it was, since a suite failed.");
+  else table?.write(bench.rows);
 }
 printReport(bench.rows);
