@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { z } from "zod";
 import { readLogs } from "../../src/monitor/logs.ts";
 import { parseCommandId } from "../../src/queue/ids.ts";
-import { MAX_OPERATIONS } from "../../src/worker/replay/replay.ts";
+import { MAX_OPERATIONS } from "../../src/worker/replay/telling.ts";
 import { sized } from "../support/length.ts";
 import { startProxy } from "../support/proxy.ts";
 import { aborted, createGate, setUpQueue } from "../support/queue.ts";

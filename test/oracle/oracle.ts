@@ -40,7 +40,7 @@ export async function judge(program, seed) {
   const expected = comparable(unbroken.record);
   let runs = 1;
   if (expected.problems.length > 0)
-    return { runs, difference: { when: "unbroken", found: expected.problems } };
+    return { runs, difference: { when: "unbroken", part: "problems", found: expected.problems } };
   // Half are also dropped at every wait, which makes for other writes.
   const lingers = seed % 2 === 0;
   const { writes } = lingers

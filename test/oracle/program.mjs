@@ -34,7 +34,7 @@ export function makeProgram(random, { hasGates = true, waitsEnd = false, size = 
     const id = ids++;
     const kind = random.pick([
       ...["step", "step", "step", "step", "sleep", "receive", "receive", "call", "submit", "write"],
-      ...(depth < 3 ? ["try", "try", "all", "race", "race", "any", "allSettled"] : []),
+      ...(depth < 3 ? ["try", "try", "all", "race", "race", "any", "allSettled", "inTurn"] : []),
     ]);
     if (kind === "try") return { id, kind, body: list(depth + 1, 2), otherwise: list(depth + 1, 1) };
     if (!leaves[kind])
@@ -165,6 +165,18 @@ class Mind {
       .transaction()
       .then((transaction) => transaction.query(query))
       .catch(() => {});
+  }
+
+  /** As under a concurrency limit of one: the next branch begins even as a failure is on its way up. */
+  inTurn({ branches }) {
+    let last = Promise.resolve();
+    return Promise.all(
+      branches.map((nodes) => {
+        const begin = () => this.list(nodes);
+        last = last.then(begin, begin);
+        return last;
+      }),
+    );
   }
 
   async try({ id, body, otherwise }) {

@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { command } from "surreal-commands";
 import { Decimal, RecordId } from "surreal-commands/db";
 import { callHandler } from "surreal-commands/testing";
@@ -69,6 +70,28 @@ const HANDLERS = {
         JSON.stringify([error instanceof TypeError, error.response.headers.get("x-request-id"), error]),
       ),
     /^(?!.*hush)\[true,"r1",.*"status":401.*remaining_tokens/,
+  ],
+  "a timeout of fetch, caught": [
+    (_, { step }) =>
+      step("get", () => Promise.reject(new DOMException("Too slow", "TimeoutError"))).catch(
+        (error) =>
+          `${error instanceof DOMException} ${error.code} ${error} ${inspect(error).includes("Too slow")}`,
+      ),
+    /^true 23 TimeoutError: Too slow true$/,
+  ],
+  "a name used twice, caught": [
+    async (_, { step }) => {
+      for (const _ of [1, 2]) await step("a", () => Promise.reject(new Error("No."))).catch(() => {});
+    },
+    /"a" is used twice/,
+  ],
+  "a race that was won before it began": [
+    (_, { sleep }) => Promise.race([Promise.all([]), sleep("limit", "1h").then(() => "late")]).then(describe),
+    /^Array\(\)$/,
+  ],
+  "a Promise.all that is not awaited": [
+    (_, { sleep }) => void Promise.all([sleep("limit", "1h")]),
+    /without waiting for the sleep "limit"/,
   ],
   "something thrown that is no error": [
     (_, { step }) => step("a", () => Promise.reject({ code: 7 })).catch(describe),

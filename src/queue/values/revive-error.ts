@@ -26,6 +26,7 @@ function answerInstanceof(): void {
 
 const BUILT_IN = [
   AggregateError,
+  DOMException,
   EvalError,
   RangeError,
   ReferenceError,

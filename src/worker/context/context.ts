@@ -8,6 +8,8 @@ import type { CommandRow } from "../../queue/row.ts";
 import type { CommandResult } from "../../registry/command-result.ts";
 import type { CommandContext } from "../../registry/context.ts";
 import { call, callAll } from "../replay/call.ts";
+import { noteRaces } from "../replay/races.ts";
+import type { Replay } from "../replay/replay.ts";
 import { sleep } from "../replay/sleep.ts";
 import { step } from "../replay/step.ts";
 import { submit } from "../replay/submit.ts";
@@ -82,7 +84,7 @@ export class Context implements CommandContext {
   }
 
   get sleep(): CommandContext["sleep"] {
-    return (name, time) => sleep(this.#extras.useReplay(), name, time);
+    return (name, time) => this.#wait((replay) => sleep(replay, name, time));
   }
 
   get snooze(): CommandContext["snooze"] {
@@ -97,16 +99,16 @@ export class Context implements CommandContext {
   }
 
   get call(): CommandContext["call"] {
-    return (name: string, ...what: unknown[]) => call(this.#extras.useReplay(), name, what) as Promise<never>;
+    return (name: string, ...what: unknown[]) => this.#wait((replay) => call(replay, name, what));
   }
 
   get callAll(): CommandContext["callAll"] {
     return (name: string, items: unknown, options?: unknown) =>
-      callAll(this.#extras.useReplay(), name, items, options) as Promise<never>;
+      this.#wait((replay) => callAll(replay, name, items, options));
   }
 
   get receive(): CommandContext["receive"] {
-    return (name, options) => this.#extras.useReceiver().receive(name, options) as Promise<never>;
+    return (name, options) => this.#wait(() => this.#extras.useReceiver().receive(name, options));
   }
 
   get reportCost(): CommandContext["reportCost"] {
@@ -123,5 +125,10 @@ export class Context implements CommandContext {
       const locksRow = effects === this.#extras.effects && !effects.hasTransaction;
       return effects.transaction(locksRow ? this.#extras.useRecorder().lockRow() : undefined);
     };
+  }
+
+  #wait(begin: (replay: Replay) => Promise<unknown>): Promise<never> {
+    const replay = this.#extras.useReplay();
+    return noteRaces(replay.unit, begin(replay) as Promise<never>);
   }
 }

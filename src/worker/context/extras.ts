@@ -13,7 +13,7 @@ import { storeDeferred } from "../replay/submit.ts";
 import { currentTurn } from "../replay/turns.ts";
 import type { Unit } from "../replay/unit.ts";
 import type { Run } from "../run/run.ts";
-import { outsideScope, scopes } from "../run/scope.ts";
+import { scopes } from "../run/scope.ts";
 import { Effects } from "./effects.ts";
 import type { Services } from "./services.ts";
 
@@ -121,7 +121,7 @@ export class Extras {
       output,
       firstTurn: this.#firstTurn,
       leave: (error) => this.leave(error),
-      warn: (text) => outsideScope(() => this.useLog().logger.warn(text)),
+      warn: (text, place = 0) => output.logOnce(`warning ${place}`, () => this.useLog().logger.warn(text)),
     });
     if (this.#end) Object.assign(replay.root, { state: "closed", failure: this.#end.failure });
     run.storeSubmits = (ids) => {

@@ -15,27 +15,29 @@ interface Closer {
   isOverdue?: boolean;
 }
 
-function notAwaited({ heading: { kind, name }, unit }: Task): PermanentError {
+function leftBehind({ heading: { kind, name }, unit }: Task): string {
   const who = unit.outer ? `The step ${JSON.stringify(unit.path.at(-1))}` : "The handler";
-  return new PermanentError(
-    `${who} returned without waiting for the ${kind} ${JSON.stringify(name)}. Await all that it begins, as with Promise.all in place of forEach.`,
-  );
+  return `${who} returned without waiting for the ${kind} ${JSON.stringify(name)}`;
 }
+
+const ADVICE = "Await all that it begins, as with Promise.all in place of forEach.";
 
 /**
  * Ends units whose code has ended. The steps that one has begun run to their ends first. Its waits are given up, since
- * they have lost a race, unless it cannot have raced them: then it fails.
+ * they have lost a race, unless it cannot have raced them: then it fails. If that is unsure, its log says so.
  */
 export class Closing {
   /** Whether some code has been left waiting for ever, with whatever it holds. */
   hasAbandoned = false;
   readonly #waits: Waits;
   readonly #advance: () => void;
+  readonly #warn: (text: string) => void;
   readonly #closers = new Map<Unit, Closer>();
 
-  constructor(waits: Waits, advance: () => void) {
+  constructor(waits: Waits, advance: () => void, warn: (text: string) => void) {
     this.#waits = waits;
     this.#advance = advance;
+    this.#warn = warn;
   }
 
   get isUnderWay(): boolean {
@@ -115,7 +117,11 @@ export class Closing {
     for (const [unit, { isOverdue, resolve, reject }] of this.#closers) {
       if (!isOverdue && !unit.isBlocked) continue;
       const [left] = unit.open;
-      if (left && unit.hasLeftEarly && !unit.mayRace) unit.failure ??= { error: notAwaited(left) };
+      if (left && !unit.hasRaced && !unit.failure) {
+        if (unit.hasLeftEarly && !unit.mayRace)
+          unit.failure = { error: new PermanentError(`${leftBehind(left)}. ${ADVICE}`) };
+        else this.#warn(`${leftBehind(left)}, which is given up. That is right only if it has lost a race.`);
+      }
       this.#shut(unit);
       if (unit.failure) reject(unit.failure.error);
       else resolve();

@@ -34,6 +34,7 @@ export class Output {
   /** The last report that a replay has passed over. The row has that or a later one, unless a crash came between. */
   #passedOver: Storable | undefined;
   #progressTimer: NodeJS.Timeout | undefined;
+  #ownPlace: string | undefined;
   #hasReported = false;
   #hasEnded = false;
 
@@ -58,14 +59,22 @@ export class Output {
   placeLine(): LinePlace | false {
     const scope = scopes.getStore();
     this.#recorder.hasNewLines = true;
+    const since = streamOf(this.#run.row);
+    if (this.#ownPlace) return { place: this.#ownPlace, since };
     // What a middleware logs is about this run.
     if (scope?.run !== this.#run) return {};
-    const since = streamOf(this.#run.row);
     if (scope.step) return { place: `${scope.step.count("line")} ${scope.step.path.at(-1)}`, since };
     const number = this.#counts.lines++;
     if (this.isReplaying && number < (this.#repeats?.lines ?? 0)) return false;
     // A new attempt is a replay too, if there are steps to pass, but it may have something else to say on the way.
     return { place: String(number), since: this.#hasHistory ? 0 : since };
+  }
+
+  /** Logs a line of our own, which a replay does not store again. */
+  logOnce(place: string, log: () => void): void {
+    this.#ownPlace = place;
+    log();
+    this.#ownPlace = undefined;
   }
 
   progress(value: unknown): void {
@@ -98,6 +107,8 @@ export class Output {
   async chunk(given: unknown): Promise<void> {
     if (this.#hasEnded) return;
     const { value, bytes } = toStorable(given, "A chunk", this.#services.maxPayloadBytes);
+    // A deploy may have taken away a chunk of the past. What follows news is new all the same.
+    if (!this.isReplaying) this.#counts.chunks = Math.max(this.#counts.chunks, this.#repeats?.chunks ?? 0);
     const position = this.#counts.chunks;
     const isCounted = position < (this.#repeats?.chunks ?? 0);
     const stored = isCounted || !this.#stored ? undefined : await this.#storedAt(position);

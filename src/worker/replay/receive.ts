@@ -133,7 +133,7 @@ export class Receiver {
       );
       task.operation = { ...operation, refused };
       replay.note(task, { refused });
-      replay.warn(`A message ${JSON.stringify(operation.name)} was refused: ${messageOf(error)}.`);
+      replay.warn(`A message ${JSON.stringify(operation.name)} was refused: ${messageOf(error)}.`, letter);
     }
   }
 }

@@ -1,3 +1,4 @@
+import { hasSubmitMiddleware } from "../../client/submit/pipeline.ts";
 import { parseOptions } from "../../config/issues.ts";
 import { type Kind, keyOfName, type Operation } from "../../queue/run-data/history.ts";
 import type { Launch } from "../../queue/run-data/launch.ts";
@@ -17,14 +18,16 @@ import { type Heading, type Task, Unit } from "./unit.ts";
 import type { Wait } from "./waits.ts";
 import { Watcher } from "./watcher.ts";
 
-/** A replay takes time in proportion to this, and the history memory. */
-export const MAX_OPERATIONS = 100_000;
 /** A step that begins this long after the last news of the claim first makes sure of it. */
 const TRUSTED_FOR = 50;
 /** While steps end one upon another, the waits get a look after this many. */
 const MOVES_BEFORE_WAITS = 20;
 /** A long replay lets timers and I/O in after this many. */
 const MOVES_AT_ONCE = 1000;
+
+const tooLate = (kind: Kind, name: string, isAsleep: boolean): string =>
+  `The ${kind} ${JSON.stringify(name)} did not begin, since the handler had ${isAsleep ? "gone to sleep" : "ended"}. ` +
+  "Await it, and put any timer or I/O that comes before it in a step.";
 
 /** What a replay is made of, beside its run. */
 export interface ReplayParts {
@@ -35,7 +38,8 @@ export interface ReplayParts {
   firstTurn: number;
   /** Ends the call of the handler while that is still waiting. */
   leave(error: unknown): void;
-  warn(text: string): void;
+  /** Adds a line to the command's log, once in an attempt. `place` tells apart those with the same text. */
+  warn(text: string, place?: number): void;
 }
 
 /**
@@ -50,18 +54,19 @@ export class Replay {
   readonly watcher: Watcher;
   readonly root = new Unit(this);
   readonly closing: Closing;
-  readonly warn: (text: string) => void;
+  readonly warn: ReplayParts["warn"];
   /** The last entry that the handler was told of, and the last that was a step's. */
   readonly told = { any: 0, step: 0 };
   readonly #parts: ReplayParts;
   readonly #telling: Telling;
+  /** First entries that wait for the next move. Their units may yet fail in this turn, and have then not gone on. */
+  readonly #beginning: { task: Task; store(): void }[] = [];
   readonly #starting: { task: Task; start(): void }[] = [];
   /** The units whose last failure no stored entry shows that they went on from. */
   readonly #mayGoOn = new Set<Unit>();
   /** Waits that cannot end yet, since their beginnings are being stored. */
   readonly #arming = new Set<Task>();
   #position: number;
-  #size: number;
   /** No step starts before the history has this entry. */
   #needed = 0;
   #turn: number;
@@ -69,6 +74,7 @@ export class Replay {
   #holds = 0;
   #moves = 0;
   #movesSinceWaits = 0;
+  #hasToldFailure = false;
   #isAdvancing = false;
   #isOver = false;
 
@@ -79,10 +85,10 @@ export class Replay {
     this.appender = parts.appender;
     this.warn = parts.warn;
     this.watcher = new Watcher(run, services, this);
-    this.closing = new Closing(this.watcher.waits, () => this.advance());
+    this.closing = new Closing(this.watcher.waits, () => this.advance(), parts.warn);
     this.#parts = parts;
     this.#telling = new Telling(history, reopened);
-    [this.#position, this.#size] = [history.lastPosition, history.operations.size];
+    this.#position = history.lastPosition;
     this.#turn = parts.firstTurn;
     // A new step may well run before one that is missing.
     parts.output.isInPast = (isInStep) =>
@@ -120,22 +126,10 @@ export class Replay {
   #name(kind: Kind, name: string, key?: string): { heading: Heading; stored: Operation | undefined } {
     parseOptions(shortText, name, "Cannot use this step name");
     const [known, { path }] = [key ?? keyOfName(name), this.unit];
-    if (this.hasBegun(known))
-      throw new PermanentError(
-        `The step name ${JSON.stringify(name)} is used twice. Give each step its own.`,
-      );
-    this.#telling.begun.add(known);
     const stored = this.appender.find(known);
-    if (stored && stored.kind !== kind)
-      throw new PermanentError(
-        `The step ${JSON.stringify(name)} was stored as a ${stored.kind}, and is now a ${kind}. Give it a new name, or retry from it.`,
-      );
-    if (!stored && ++this.#size > MAX_OPERATIONS)
-      this.fail(
-        new PermanentError(
-          `Its history is at the limit of ${MAX_OPERATIONS} steps, sleeps, calls, messages and submits. Hand the rest of the work to a new command.`,
-        ),
-      );
+    const problem = this.#telling.begin(known, { kind, name }, stored);
+    // A `catch` block would take it for the step's own failure.
+    if (problem) this.fail(new PermanentError(problem));
     const position = stored?.position ?? ++this.#position;
     const heading: Heading = { name, kind, position, started: stored?.started ?? new Date(this.now) };
     if (key) heading.key = key;
@@ -148,12 +142,12 @@ export class Replay {
   /** Begins an operation. One that has ended before is told of in its turn. Answers nothing if it is never to begin. */
   begin(kind: Kind, name: string, key?: string): Task | undefined {
     const { unit, run } = this;
+    const isLate = this.isDropped ? run.sleep : unit.state === "closed" && !unit.isAbandoned;
+    if (isLate && !run.reason) this.warn(tooLate(kind, name, this.isDropped));
     if (this.isDropped) return undefined;
     if (run.sleep && !run.isDropped) throw goingToSleep();
     // A wait throws only for what it waited for. The run is dropped once nothing else is left.
     if (run.reason && (kind === "step" || kind === "submit")) throw run.reason;
-    if (unit.state === "closed" && !unit.isAbandoned && !run.reason)
-      this.warn(`The ${kind} ${JSON.stringify(name)} did not begin, since the handler had ended. Await it.`);
     if (this.#isOver || unit.state === "closed" || unit.state === "failed") return undefined;
     const { heading, stored: operation } = this.#name(kind, name, key);
     if (this.#isOver) return undefined;
@@ -172,10 +166,13 @@ export class Replay {
   /** Settles when a step's work may run: once all that led the handler to it is stored. */
   start(task: Task): Promise<void> {
     const isUnsure = task.heading.lag !== undefined || performance.now() > this.#trustedUntil;
-    if (this.appender.hasUnstoredInput || isUnsure || this.#mayGoOn.delete(task.unit)) {
+    const store = (): void => {
+      this.#mayGoOn.delete(task.unit);
       this.appender.append([{ fields: task.heading }]);
       this.needAll();
-    }
+    };
+    if (this.appender.hasUnstoredInput || isUnsure || this.#mayGoOn.has(task.unit))
+      this.#beginning.push({ task, store });
     return this.nextTurn(task);
   }
 
@@ -199,7 +196,12 @@ export class Replay {
     const onStored = (): void => {
       if (then && this.#arming.delete(task)) then(this.#refresh(task));
     };
-    this.appender.append([{ fields: { ...task.heading, ...fields }, launch }], { onStored });
+    const store = (): unknown =>
+      this.appender.append([{ fields: { ...task.heading, ...fields }, launch }], { onStored });
+    // A middleware may keep the next move waiting for this launch.
+    if (then && this.#hasToldFailure && !(launch && hasSubmitMiddleware()))
+      this.#beginning.push({ task, store });
+    else store();
     this.advance();
   }
 
@@ -339,6 +341,10 @@ export class Replay {
   /** Returns whether there may be another move to make. */
   #move(): boolean {
     const [{ run, watcher }, telling] = [this, this.#telling];
+    for (const { task, store } of this.#beginning.splice(0)) {
+      if (task.unit.open.has(task)) store();
+      else this.#arming.delete(task);
+    }
     // In a replay these wait at once, so how long the write takes must decide nothing.
     const isArming = !run.reason && this.#arming.size > 0;
     if (isArming && this.closing.isUnderWay) return false;
@@ -383,7 +389,8 @@ export class Replay {
     if (operation.kind === "step") this.told.step = Math.max(this.told.step, number);
     if (isNew) this.#parts.output.isReplaying = false;
     else if (operation.reported) this.#parts.output.notePassedReport();
-    if (operation.error !== undefined && !this.appender.history.hasGoneOnFrom({ ...operation, number }))
+    this.#hasToldFailure = operation.error !== undefined;
+    if (this.#hasToldFailure && !this.appender.history.hasGoneOnFrom({ ...operation, number }))
       this.#mayGoOn.add(task.unit);
     this.closing.tell(task, operation);
   }

@@ -1,4 +1,5 @@
 import { decodeValue, encodeThrown, encodeValue } from "../../queue/values/codec.ts";
+import { isRetryAfter } from "../../registry/errors/retry-after.ts";
 import { NEVER } from "../run/aborted-error.ts";
 import { reportError } from "../run/error-report.ts";
 import { scopes } from "../run/scope.ts";
@@ -9,12 +10,20 @@ import type { Task, Unit } from "./unit.ts";
 
 const LONGEST_ERROR = 2000;
 
-/** What steps' work threw, by the copies that the handler got. */
-const originals = new WeakMap<object, unknown>();
+/** The steps that have failed, by the copies of their errors that the handler got. */
+const failed = new WeakMap<object, Task>();
 
-/** If the handler has let a step's error through, retry policies and reports get the error itself. */
-export function originalOf(error: unknown): unknown {
-  return originals.has(error as object) ? originalOf(originals.get(error as object)) : error;
+/** What an attempt fails with, if the handler throws this. Retry policies and reports get a step's own error. */
+export function errorOfAttempt(replay: Replay, error: unknown): unknown {
+  const task = failed.get(error as object);
+  if (task?.original) return errorOfAttempt(replay, task.original.error);
+  const { left_run } = replay.run.row;
+  if (!task?.operation || !left_run || task.operation.run > left_run) return error;
+  replay.warn(
+    `The step ${JSON.stringify(task.heading.name)} was not tried again, since the handler had gone on from its failure. To run it again, retry the command from that step.`,
+  );
+  // It would be told to wait again after each wait, for ever.
+  return isRetryAfter(error) ? new Error(error.message, { cause: error }) : error;
 }
 
 function failureOf(task: Task, error: unknown): Fields {
@@ -69,6 +78,6 @@ export async function step(replay: Replay, name: string, work: () => unknown): P
   const { value, thrown } = await task.told;
   if (thrown === undefined) return decodeValue(value as string);
   const error = decodeValue(thrown);
-  if (task.original && typeof error === "object" && error !== null) originals.set(error, task.original.error);
+  if (typeof error === "object" && error !== null) failed.set(error, task);
   throw error;
 }

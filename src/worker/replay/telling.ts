@@ -1,4 +1,4 @@
-import type { History, Operation } from "../../queue/run-data/history.ts";
+import { type History, keyOfName, type Operation } from "../../queue/run-data/history.ts";
 import type { Task } from "./unit.ts";
 
 /** The end of a task, which waits for its turn. */
@@ -11,6 +11,8 @@ export interface Ending {
   isNew: boolean;
 }
 
+/** A replay takes time in proportion to this, and the history memory. */
+export const MAX_OPERATIONS = 100_000;
 /** How long to wait for the handler to begin an operation that it once began at once, and at most for any. */
 const [PATIENCE, MOST_PATIENCE] = [100, 30_000];
 
@@ -27,6 +29,7 @@ export class Telling {
   /** What earlier runs were told. Last first, as `#endings` is. */
   readonly #expected: Operation[];
   #endings: Ending[] = [];
+  #size: number;
   #isSorted = true;
   #giveUpAt: { operation: Operation; time: number } | undefined;
   #hasGivenUp = false;
@@ -34,6 +37,7 @@ export class Telling {
   constructor(history: History, reopened: ReadonlySet<string>) {
     this.#history = history;
     this.#reopened = reopened;
+    this.#size = history.operations.size;
     this.#expected = [...history.operations.values()]
       .filter((one) => one.ended && !one.isSkipped && !reopened.has(one.key) && isTold(one))
       .sort((a, b) => Number(b.number) - Number(a.number));
@@ -61,6 +65,25 @@ export class Telling {
       this.begun.has(operation.key) || this.#history.isInEndedStep(operation, this.#reopened);
     while (this.#expected.length > 0 && isPast(this.#expected.at(-1) as Operation)) this.#expected.pop();
     return this.#expected.at(-1);
+  }
+
+  /** Notes that the handler has begun an operation. Returns what is wrong with that, if anything. */
+  begin(
+    key: string,
+    { kind, name }: Pick<Operation, "kind" | "name">,
+    stored: Operation | undefined,
+  ): string | undefined {
+    // A step that has ended begins nothing in a replay, yet the names within it are taken.
+    const isTakenWithin =
+      stored?.within?.some((outer) => this.begun.has(keyOfName(outer))) &&
+      this.#history.isInEndedStep(stored, this.#reopened);
+    if (this.begun.has(key) || isTakenWithin)
+      return `The step name ${JSON.stringify(name)} is used twice. Give each step its own.`;
+    this.begun.add(key);
+    if (stored && stored.kind !== kind)
+      return `The step ${JSON.stringify(name)} was stored as a ${stored.kind}, and is now a ${kind}. Give it a new name, or retry from it.`;
+    if (stored || ++this.#size <= MAX_OPERATIONS) return undefined;
+    return `Its history is at the limit of ${MAX_OPERATIONS} steps, sleeps, calls, messages and submits. Hand the rest of the work to a new command.`;
   }
 
   add(ending: Ending): void {

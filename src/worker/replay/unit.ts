@@ -52,6 +52,8 @@ export class Unit {
   hasLeftEarly = false;
   /** Something has ended beside something else, so a later race may have its winner from the start. */
   mayRace: boolean;
+  /** It has been seen to give a wait to `Promise.race` or `Promise.any`. */
+  hasRaced = false;
   /** It was closed while its code was still running or waiting, which must now come to nothing. */
   isAbandoned = false;
   /** Why it fails although it has returned. */
