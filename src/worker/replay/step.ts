@@ -13,10 +13,15 @@ const LONGEST_ERROR = 2000;
 /** The steps that have failed, by the copies of their errors that the handler got. */
 const failed = new WeakMap<object, Task>();
 
-/** What an attempt fails with, if the handler throws this. Retry policies and reports get a step's own error. */
-export function errorOfAttempt(replay: Replay, error: unknown): unknown {
+/** If the handler has let a step's error through, retry policies and reports get the error itself. */
+export function originalOf(error: unknown): unknown {
+  const original = failed.get(error as object)?.original;
+  return original ? originalOf(original.error) : error;
+}
+
+/** What a unit fails with, if its code throws this. An error from an earlier attempt will come back in each, so the log says why. */
+export function failureFrom(replay: Replay, error: unknown): unknown {
   const task = failed.get(error as object);
-  if (task?.original) return errorOfAttempt(replay, task.original.error);
   const { left_run } = replay.run.row;
   if (!task?.operation || !left_run || task.operation.run > left_run) return error;
   replay.warn(
@@ -64,7 +69,7 @@ async function perform(replay: Replay, task: Task, work: () => unknown): Promise
     const isSnooze = run.sleep && !run.isDropped;
     if (run.reason || isSnooze) closing.settle(task).refuse(error);
     else if (isUndone(error)) closing.settle(task);
-    else replay.end(task, [{ fields: failureOf(task, error) }]);
+    else replay.end(task, [{ fields: failureOf(task, failureFrom(replay, error)) }]);
     replay.advance();
   }
 }

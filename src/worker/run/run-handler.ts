@@ -5,7 +5,7 @@ import type { Extras } from "../context/extras.ts";
 import { reportStart } from "../context/limits.ts";
 import type { Services } from "../context/services.ts";
 import { asFirstParsed, compare, type Parsed, withoutSchema } from "../replay/parsed.ts";
-import { errorOfAttempt } from "../replay/step.ts";
+import { failureFrom, originalOf } from "../replay/step.ts";
 import { afterTurn, currentTurn } from "../replay/turns.ts";
 import { goingToSleep, timedOut } from "./aborted-error.ts";
 import type { Member } from "./batch.ts";
@@ -53,7 +53,7 @@ async function close(extras: Extras, failure: { error: unknown } | undefined): P
     if (replay) await replay.closing.after(replay.root, turn);
     else if (failure) throw failure.error;
   } catch (error) {
-    throw replay ? errorOfAttempt(replay, error) : error;
+    throw replay ? originalOf(failureFrom(replay, error)) : error;
   } finally {
     extras.noteEnd(failure);
   }
