@@ -25,6 +25,10 @@ test("a handler does the same wherever its run is dropped", { timeout: 900_000 }
   expect(runs).toBeGreaterThan(count * 10);
 });
 
+test.each([1453, 68801])("so does that of the seed %i, which few others are like", async (seed) => {
+  expect((await search(seed, 1)).failure).toBeUndefined();
+});
+
 /** Replaces a method. `instead` gets the real one first. */
 function replace({ prototype }, name, instead) {
   const real = prototype[name];

@@ -32,9 +32,11 @@ export interface HandlerCall {
 /** Calls a handler by itself. A run that goes to sleep leaves it waiting. */
 function callAlone({ run, extras, ctx }: HandlerCall, args: unknown): Promise<unknown> {
   const { handler } = run.command.definition.settings;
-  const sink = (chunk: unknown): Promise<void> => {
-    const stored = extras.useOutput().chunk(chunk);
-    return extras.replay?.hold(stored) ?? stored;
+  // A chunk ends the turn on every run, since a replay may have to read in order to compare it.
+  const sink = async (chunk: unknown): Promise<void> => {
+    await extras
+      .useReplay()
+      .hold(Promise.all([extras.useOutput().chunk(chunk), new Promise<void>(afterTurn)]));
   };
   return inScope([run], ctx, (resolve, reject) => {
     extras.leave = reject;
