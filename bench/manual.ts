@@ -64,7 +64,7 @@ function writeQueues(rows: readonly Row[]): void {
 function writeDurable(rows: readonly Row[]): void {
   writeTable(
     "durable results",
-    ["Work, in seconds", "surreal-commands", "DBOS", "Times as fast", "On a SurrealDB server"],
+    ["Work, in seconds", "surreal-commands", "DBOS", "Times as fast", "Seconds on a SurrealDB server"],
     rows
       .filter(({ samples }) => samples.has(DBOS))
       .map((row) => [
