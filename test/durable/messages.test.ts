@@ -1,7 +1,10 @@
 import { CommandEndedError, NotFoundError, TimeoutError } from "surreal-commands";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { setUpQueue } from "../support/queue.ts";
+import { transact } from "../../src/queue/change/transact.ts";
+import { parseCommandId } from "../../src/queue/ids.ts";
+import { Mailboxes, mailboxId, messageBox } from "../../src/queue/mail/mailboxes.ts";
+import { createGate, setUpQueue } from "../support/queue.ts";
 
 const Approval = z.object({ ok: z.boolean(), at: z.date().optional() });
 const untilWaiting = (queue, id) =>
@@ -94,4 +97,22 @@ test("a retry from a wait asks for a new message", async () => {
   await untilWaiting(queue, id);
   await queue.sendToCommand(id, "ok", true);
   expect((await queue.waitForCommand(id)).result).toEqual({ output: true });
+});
+
+test("a change that read a command while it ran, and posts to it once it sleeps, wakes it", async () => {
+  const { queue, define, work, db } = setUpQueue();
+  const gate = createGate();
+  const job = define("job", (_, ctx) => ctx.step("first", () => gate.opened).then(() => ctx.receive("go")));
+  await work();
+  const id = await queue.submitCommand(job, {});
+  await expect.poll(async () => (await queue.getCommandStatus(id)).status).toBe("running");
+  await transact(db, async (change) => {
+    await change.rows([parseCommandId(id)]);
+    gate.open();
+    await expect.poll(async () => (await queue.getCommandStatus(id)).waitReason).toBe("message");
+    const mailboxes = change.open(Mailboxes);
+    const [mailbox] = await mailboxes.load([mailboxId(parseCommandId(id), messageBox("go"))]);
+    mailboxes.post(mailbox, { value: 7 });
+  });
+  expect((await queue.waitForCommand(id, { timeout: "20s" })).result).toEqual({ output: 7 });
 });

@@ -31,6 +31,7 @@ const command = [`"${binary}"`, ...serverArguments("{port}", "{folder}")].join("
 const serverless = [
   "test/project/**",
   "test/store/**",
+  "test/oracle/oracle.test.ts",
   "test/orm/types.test.ts",
   "test/cli/tutorial.test.ts",
 ];

@@ -99,6 +99,8 @@ export class Mailboxes {
       // One that is running looks again as it goes to sleep.
       if (owner && statusOf(owner) === "new" && owner.awaits?.some(({ box }) => box === mailbox.id.id[1]))
         change.move(owner, { awaits: undefined, wait_reason: undefined, run_at: AT_COMMIT });
+      // Its row may have been read before the mailbox was, and it may have gone to sleep in between.
+      else if (owner) change.relyOn(owner);
     }
   }
 
