@@ -1,10 +1,10 @@
 // What limiters, timers and helpers make of steps and waits.
 import { setTimeout as pause } from "node:timers/promises";
-import { RetryAfterError } from "surreal-commands";
-import { expect, test } from "vitest";
+import { RetryAfterError, registry } from "surreal-commands";
+import { expect, onTestFinished, test } from "vitest";
 import { readLogs } from "../../src/monitor/logs.ts";
 import { parseCommandId } from "../../src/queue/ids.ts";
-import { setUpQueue } from "../support/queue.ts";
+import { createGate, setUpQueue } from "../support/queue.ts";
 
 const retry = { maxAttempts: 2, waitMin: "1ms" };
 const linesOf = async (db, id) => (await readLogs(db, parseCommandId(id))).map(({ message }) => message);
@@ -35,21 +35,73 @@ test("a step that fails under a limiter runs again in the next attempt", async (
   expect([(await queue.executeCommand(job, {})).status, ran]).toEqual(["completed", ["a", "a", "b"]]);
 });
 
-test("a child that fails under a limiter runs again when its parent is retried", async () => {
+/** Submit middleware by what it does around `next`. */
+function middleware() {
+  const lock = oneAtATime();
+  return {
+    "no middleware": undefined,
+    "a middleware": (submission, next) => next(submission),
+    "a slow middleware": (submission, next) => pause(5).then(() => next(submission)),
+    "a middleware with a lock": (submission, next) => lock(() => pause(1).then(() => next(submission))),
+  };
+}
+
+test.each(Object.keys(middleware()))(
+  "a child that fails under a limiter runs again when its parent is retried, with %s",
+  async (kind) => {
+    const { queue, define, work } = setUpQueue();
+    const submit = middleware()[kind];
+    if (submit) onTestFinished(registry.use({ submit }));
+    const ran = [];
+    const child = define("child", ({ name }) => {
+      if (ran.push(name) === 1) throw new Error("Once.");
+    });
+    const job = define("job", (_, ctx) => {
+      const limit = oneAtATime();
+      const call = (name) => ctx.call(name, child, { name });
+      return Promise.all([limit(() => call("a")), limit(() => Promise.all([call("b"), call("c")]))]);
+    });
+    await work();
+    const id = await queue.submitCommand(job, {});
+    expect([(await queue.waitForCommand(id)).status, ran]).toEqual(["failed", ["a"]]);
+    await queue.retryCommand(id);
+    expect([(await queue.waitForCommand(id)).status, ran.sort()]).toEqual([
+      "completed",
+      ["a", "a", "b", "c"],
+    ]);
+  },
+);
+
+test.each(Object.keys(middleware()))("calls that follow a caught failure all run, with %s", async (kind) => {
   const { queue, define, work } = setUpQueue();
-  const ran = [];
-  const child = define("child", ({ name }) => {
-    if (ran.push(name) === 1) throw new Error("Once.");
-  });
-  const job = define("job", (_, ctx) => {
-    const limit = oneAtATime();
-    return Promise.all(["a", "b"].map((name) => limit(() => ctx.call(name, child, { name }))));
+  const submit = middleware()[kind];
+  if (submit) onTestFinished(registry.use({ submit }));
+  const child = define("child", ({ name }) => [name]);
+  const job = define("job", async (_, ctx) => {
+    await ctx.step("try", () => Promise.reject(new Error("No."))).catch(() => {});
+    return Promise.all(["a", "b"].map((name) => ctx.call(name, child, { name })));
   });
   await work();
+  expect(await queue.executeCommand(job, {})).toMatchObject({ status: "completed", result: [["a"], ["b"]] });
+});
+
+test("a middleware is answered when the command is canceled before its call is stored", async () => {
+  const { queue, define, work } = setUpQueue();
+  const [entered, canceled, answered] = [createGate(), createGate(), createGate()];
+  const child = define("child", () => {});
+  const job = define("job", (_, ctx) => ctx.call("a", child, {}));
   const id = await queue.submitCommand(job, {});
-  expect((await queue.waitForCommand(id)).status).toBe("failed");
-  await queue.retryCommand(id);
-  expect([(await queue.waitForCommand(id)).status, ran]).toEqual(["completed", ["a", "a", "b"]]);
+  const submit = async (submission, next) => {
+    entered.open();
+    await canceled.opened;
+    return next(submission).catch((error) => answered.open(error.message));
+  };
+  onTestFinished(registry.use({ submit }));
+  await work();
+  await entered.opened;
+  await queue.cancelCommand(id);
+  canceled.open();
+  expect(await answered.opened).toContain("was not stored");
 });
 
 test("a RetryAfterError that is history ends in a failure, and the log says why", async () => {
@@ -122,4 +174,23 @@ test("a step behind a timer, in a command that has gone to sleep, is named in it
   await expect
     .poll(() => linesOf(db, id))
     .toEqual([expect.stringMatching(/"late" did not .* gone to sleep/)]);
+});
+
+test("a submit that a cancel keeps from being stored ends the handler", async () => {
+  const { queue, define, work } = setUpQueue();
+  const [entered, canceled, ended] = [createGate(), createGate(), createGate()];
+  const child = define("child", () => {});
+  const job = define("job", (_, ctx) => ctx.submit(child, {}).catch((error) => ended.open(error.name)));
+  const id = await queue.submitCommand(job, {});
+  const submit = async (submission, next) => {
+    entered.open();
+    await canceled.opened;
+    return next(submission);
+  };
+  onTestFinished(registry.use({ submit }));
+  await work();
+  await entered.opened;
+  await queue.cancelCommand(id);
+  canceled.open();
+  expect(await ended.opened).toBe("AbortedError");
 });

@@ -60,10 +60,13 @@ class Call {
       replay.closing.settle(task).refuse(error);
       replay.advance();
     };
-    launch(replay, replacing?.map((at) => this.#children[at] as Child) ?? this.#children, store).then(() => {
-      const name = JSON.stringify(task.heading.name);
-      if (!isLaunched) refuse(new ConfigError(`Cannot call ${name}: a middleware did not call next.`));
-    }, refuse);
+    launch(replay, task, replacing?.map((at) => this.#children[at] as Child) ?? this.#children, store).then(
+      () => {
+        const name = JSON.stringify(task.heading.name);
+        if (!isLaunched) refuse(new ConfigError(`Cannot call ${name}: a middleware did not call next.`));
+      },
+      refuse,
+    );
   }
 
   wait(): void {

@@ -1,4 +1,3 @@
-import { hasSubmitMiddleware } from "../../client/submit/pipeline.ts";
 import { parseOptions } from "../../config/issues.ts";
 import { type Kind, keyOfName, type Operation } from "../../queue/run-data/history.ts";
 import type { Launch } from "../../queue/run-data/launch.ts";
@@ -10,6 +9,7 @@ import type { Run } from "../run/run.ts";
 import { scopes } from "../run/scope.ts";
 import type { Appender, AppendOptions, Fields, Part } from "./appender.ts";
 import { Closing } from "./closing.ts";
+import { Launches } from "./launches.ts";
 import type { Output } from "./output.ts";
 import type { Recorder } from "./recorder.ts";
 import { type Ending, isTold, Telling } from "./telling.ts";
@@ -54,12 +54,13 @@ export class Replay {
   readonly watcher: Watcher;
   readonly root = new Unit(this);
   readonly closing: Closing;
+  readonly launches = new Launches();
   readonly warn: ReplayParts["warn"];
   /** The last entry that the handler was told of, and the last that was a step's. */
   readonly told = { any: 0, step: 0 };
   readonly #parts: ReplayParts;
   readonly #telling: Telling;
-  /** First entries that wait for the next move. Their units may yet fail in this turn, and have then not gone on. */
+  /** First entries that wait for the end of the turn. Their units may yet fail in it, and have then not gone on. */
   readonly #beginning: { task: Task; store(): void }[] = [];
   readonly #starting: { task: Task; start(): void }[] = [];
   /** The units whose last failure no stored entry shows that they went on from. */
@@ -96,7 +97,10 @@ export class Replay {
     run.onAbort(() => this.advance());
     parts.recorder.onWritten = (failure) => {
       this.#trustedUntil = performance.now() + TRUSTED_FOR;
-      if (failure) this.fail(failure.error);
+      if (failure) {
+        this.launches.dropAll();
+        this.fail(failure.error);
+      }
       this.advance();
     };
   }
@@ -116,6 +120,10 @@ export class Replay {
   /** Whether the run has been dropped, so that what is left of its handler must come to nothing. */
   get isDropped(): boolean {
     return this.#isOver && this.run.isDropped;
+  }
+
+  get isOver(): boolean {
+    return this.#isOver;
   }
 
   hasBegun(key: string): boolean {
@@ -198,9 +206,7 @@ export class Replay {
     };
     const store = (): unknown =>
       this.appender.append([{ fields: { ...task.heading, ...fields }, launch }], { onStored });
-    // A middleware may keep the next move waiting for this launch.
-    if (then && this.#hasToldFailure && !(launch && hasSubmitMiddleware()))
-      this.#beginning.push({ task, store });
+    if (then && this.#hasToldFailure) this.#beginning.push({ task, store });
     else store();
     this.advance();
   }
@@ -275,6 +281,8 @@ export class Replay {
   stop(): void {
     this.#isOver = true;
     this.watcher.stop();
+    const dropRest = (): void => void setImmediate(() => this.launches.dropAll());
+    if (this.launches.size > 0) this.#parts.recorder.flushed().then(dropRest, dropRest);
   }
 
   /** Lets a middleware begin operations of its own after the handler's end. */
@@ -295,6 +303,7 @@ export class Replay {
     const isHeld = this.#holds > 0;
     let hasMoved = false;
     try {
+      if (!this.#isOver) this.#storeBeginnings();
       hasMoved = !this.#isOver && !isHeld && this.#move();
     } catch (error) {
       this.fail(error);
@@ -303,9 +312,20 @@ export class Replay {
     else if (hasMoved) afterTurn(this.#takeTurn);
     else {
       [this.#isAdvancing, this.#moves] = [false, 0];
-      if (!isHeld) this.flush();
+      // The submit that holds the move may be waiting, in a middleware, for another to be stored.
+      if (!isHeld || this.launches.size > 0) this.flush();
     }
   };
+
+  #storeBeginnings(): void {
+    for (const { task, store } of this.#beginning.splice(0)) {
+      if (task.unit.open.has(task)) store();
+      else {
+        this.#arming.delete(task);
+        this.launches.drop(task);
+      }
+    }
+  }
 
   #refresh(task: Task): Operation {
     task.operation = this.appender.history.operations.get(task.key);
@@ -341,10 +361,6 @@ export class Replay {
   /** Returns whether there may be another move to make. */
   #move(): boolean {
     const [{ run, watcher }, telling] = [this, this.#telling];
-    for (const { task, store } of this.#beginning.splice(0)) {
-      if (task.unit.open.has(task)) store();
-      else this.#arming.delete(task);
-    }
     // In a replay these wait at once, so how long the write takes must decide nothing.
     const isArming = !run.reason && this.#arming.size > 0;
     if (isArming && this.closing.isUnderWay) return false;

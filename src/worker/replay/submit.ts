@@ -1,5 +1,5 @@
 import type { Target } from "../../client/submit/drafts.ts";
-import { hasSubmitMiddleware, submitThroughMiddleware } from "../../client/submit/pipeline.ts";
+import { submitThroughMiddleware } from "../../client/submit/pipeline.ts";
 import { pendingOf, splitCall, submitOne } from "../../client/submit/submit.ts";
 import { idText } from "../../queue/ids.ts";
 import type { Draft } from "../../queue/lifecycle/draft.ts";
@@ -16,6 +16,8 @@ import type { Deferred, Task, Unit } from "./unit.ts";
 
 export type Child = [target: Target, args: unknown, options: SubmitOptions | undefined];
 
+type Store = (drafts: Draft[]) => Promise<string[]>;
+
 /** A transaction cannot grow without end, so a step that submits more than this stores some before its end. */
 const MOST_DEFERRED_BYTES = 4 * 2 ** 20;
 
@@ -29,11 +31,7 @@ function asChild({ id, tenant, user, context, tags }: ClaimedRow, [target, args 
  * Passes children through the middleware, and has `store` record them. No move is made until they have been handed to
  * it, and the middleware goes on once they are stored.
  */
-export function launch(
-  replay: Replay,
-  children: readonly Child[],
-  store: (drafts: Draft[]) => Promise<string[]>,
-): Promise<string[]> {
+function passMiddleware(replay: Replay, children: readonly Child[], store: Store): Promise<string[]> {
   const pending = children.map((child) => pendingOf(replay.services, ...asChild(replay.run.row, child)));
   let release = (): void => {};
   void replay.hold(
@@ -43,11 +41,26 @@ export function launch(
   );
   return submitThroughMiddleware(pending, (drafts) => {
     release();
-    const stored = store(drafts);
-    // A middleware may keep the next submit, and so the next move, waiting for this one.
-    if (hasSubmitMiddleware()) replay.flush();
-    return stored;
+    return store(drafts);
   }).finally(release);
+}
+
+/** Submits children with a task's entry. If that is never stored, the middleware is told, and the handler is not. */
+export function launch(
+  replay: Replay,
+  task: Task,
+  children: readonly Child[],
+  store: Store,
+): Promise<string[]> {
+  let isDropped = false;
+  return passMiddleware(replay, children, (drafts) => {
+    const { isOver, launches } = replay;
+    const stored = launches.track(task, isOver ? NEVER() : store(drafts), () => {
+      isDropped = true;
+    });
+    if (isOver) launches.drop(task);
+    return stored;
+  }).finally(() => (isDropped ? task.told.then(NEVER) : undefined));
 }
 
 export function partsOf(replay: Replay, deferred: readonly Deferred[]): Part[] {
@@ -86,7 +99,8 @@ async function submitInStep(replay: Replay, task: Task, child: Child): Promise<s
   const turn = replay.nextTurn(task);
   try {
     const store = (drafts: Draft[]): Promise<string[]> => defer(replay, task, drafts[0] as Draft);
-    const [id] = task.operation?.children?.map(idText) ?? (await replay.hold(launch(replay, [child], store)));
+    const [id] =
+      task.operation?.children?.map(idText) ?? (await replay.hold(passMiddleware(replay, [child], store)));
     await Promise.race([turn, task.told]);
     return id as string;
   } finally {
@@ -102,7 +116,7 @@ async function submitInHandler(replay: Replay, task: Task, child: Child): Promis
       task.told.catch(reject);
     });
   try {
-    const [id] = task.state === "ending" ? idsOf() : await launch(replay, [child], store);
+    const [id] = task.state === "ending" ? idsOf() : await launch(replay, task, [child], store);
     if (task.state === "ending") await task.told;
     return id as string;
   } finally {
